@@ -1,0 +1,29 @@
+cmake_minimum_required(VERSION 3.25)
+project(plumbline VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Phone recordings to a gravity-tagged relative-pose dataset")
+
+include(CMakeDependentOption)
+# A project that pulls this one in gets the solvers alone, and so needs only Eigen.
+option(PLUMBLINE_PROGRAM "Build the whole pipeline, not only the solvers" ${PROJECT_IS_TOP_LEVEL})
+cmake_dependent_option(PLUMBLINE_TESTS "Build the tests" OFF PLUMBLINE_PROGRAM OFF)
+cmake_dependent_option(PLUMBLINE_BENCHMARKS "Build the benchmarks" OFF PLUMBLINE_TESTS OFF)
+option(PLUMBLINE_WERROR "Treat compiler warnings as errors" OFF)
+option(PLUMBLINE_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+include(GNUInstallDirs)
+include(cmake/targets.cmake)
+
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+add_subdirectory(solvers)
+
+if(PLUMBLINE_PROGRAM)
+  include(cmake/dependencies.cmake)
+  foreach(folder schema capture sync reconstruct validate export cli)
+    add_subdirectory(${folder})
+  endforeach()
+endif()
+
+if(PLUMBLINE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,1 @@
+plumbline_library(cli PUBLIC plumbline::schema)

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "schema/finding.h"
+#include "schema/pose.h"
+#include "schema/recording.h"
+
+namespace plumbline {
+
+// The per-sequence constants that tie the IMU to the camera. What is unknown is absent.
+struct ImuAlignment {
+  std::optional<std::int64_t> offset_ns;  // t_imu = t_frame + offset, at mid-sequence.
+  std::optional<double> offset_sigma_s;
+  std::optional<double> drift_ppm;
+  std::optional<Eigen::Quaterniond> cam_from_imu;  // Of the log after the factors below.
+  // Factors that bring the log to rad/s and to m/s² pointing up, in right-handed axes.
+  double gyro_factor = 1.0;
+  double accel_factor = 1.0;
+  Eigen::Vector3d gyro_bias_rad_s = Eigen::Vector3d::Zero();  // In IMU axes.
+};
+
+struct FrameGravity {
+  std::optional<std::int64_t> imu_time_ns;
+  std::optional<Eigen::Vector3d> down;
+};
+
+struct SyncedFrame {
+  std::int64_t steady_time_ns = 0;  // On the frame clock, with jitter removed.
+  // How the image turned on the way to the next frame, in camera axes.
+  std::optional<Eigen::Vector3d> image_rate_rad_s;
+};
+
+// The result of the sync stage.
+struct Sync {
+  ImuAlignment alignment;
+  std::vector<SyncedFrame> frames;
+  std::vector<FrameGravity> gravity;  // One per frame.
+  // The camera's angular velocity, in its axes and on the frame clock, without bias. Empty
+  // unless the gyro was found to follow the image.
+  std::vector<ImuSample> gyro_in_cam_rad_s;
+  std::optional<double> focal_px;  // Rough, from image motion.
+  bool stabilised = false;
+  std::vector<Finding> findings;
+};
+
+}  // namespace plumbline

@@ -1,0 +1,1 @@
+plumbline_library(solvers PUBLIC Eigen3::Eigen)

@@ -1,0 +1,1 @@
+plumbline_library(sync PUBLIC plumbline::schema PRIVATE plumbline::solvers fmt::fmt)

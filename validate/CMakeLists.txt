@@ -1,0 +1,1 @@
+plumbline_library(validate PUBLIC plumbline::schema PRIVATE plumbline::solvers fmt::fmt)
