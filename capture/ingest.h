@@ -1,0 +1,47 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "schema/recording.h"
+#include "schema/video.h"
+
+namespace plumbline {
+
+// Where a resting accelerometer's vector points: up on Android, down on Apple's devices.
+enum class AccelSign { kUp, kDown };
+
+struct IngestOptions {
+  std::filesystem::path video;  // A video or a folder of images, instead of the recording's own.
+  std::filesystem::path imu;    // A log, or an app's export as a folder or zip; likewise.
+  // The log's columns in order, where their names do not tell: "t[ms],-,ax,ay,az,gx,gy,gz".
+  std::string columns;
+  std::optional<AccelSign> accel_sign;  // Of the log as written; overrides the format's.
+  std::filesystem::path scratch_dir;    // For unpacking zips. Empty: the system's.
+};
+
+// One recording, found but not yet read.
+struct RecordingSource {
+  std::string name;              // For its sequence.
+  std::filesystem::path path;    // A folder, a zip or a video.
+  std::filesystem::path inside;  // Where it lies in a zip.
+};
+
+// The recordings at or under `path`, in order of name. Never empty and never throws: what is not
+// recognised is returned as it is, for OpenRecording to say what is wrong with it.
+// For loose files, pass the video here and both files in IngestOptions.
+std::vector<RecordingSource> FindRecordings(const std::filesystem::path& path);
+
+struct OpenedRecording {
+  Recording recording;
+  std::unique_ptr<PacketSource> video;       // Null without one. Keeps an unpacked zip alive.
+  std::vector<std::filesystem::path> files;  // Every input that was read, in a fixed order.
+};
+
+// Reads everything but the pixels. Throws Error on bad input.
+OpenedRecording OpenRecording(const RecordingSource& source, const IngestOptions& options = {});
+
+}  // namespace plumbline
