@@ -1,0 +1,61 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "export/decoder_factory.h"
+#include "schema/progress.h"
+
+namespace plumbline {
+
+class Dataset;
+
+enum class ExportGravity {
+  kImu,    // `down`: independent of the poses.
+  kFused,  // `fused_down`: more accurate, and derived from the poses.
+};
+
+enum class ExportMatches { kTracks, kSift };
+enum class ImageFormat { kJpeg, kPng };
+
+// Which pairs to write. A pair whose value is unknown does not pass a limit on it.
+struct PairSelection {
+  std::optional<int> gap;  // In frames. By default the validate stage's, or else 10.
+  std::optional<double> min_baseline_m;
+  std::optional<double> max_rotation_sigma_deg;
+  std::optional<double> max_translation_sigma_deg;
+};
+
+struct ExportOptions {
+  std::string format;  // One of ExportFormatNames().
+  std::filesystem::path output_dir;
+  bool force = false;                  // Replace an earlier export.
+  std::vector<std::string> sequences;  // Empty: all.
+  bool include_bad = false;            // Also the sequences whose verdict is bad.
+  ExportGravity gravity = ExportGravity::kImu;
+  ExportMatches matches = ExportMatches::kTracks;
+  bool undistort = false;  // To a pinhole camera: pixels, matches and intrinsics.
+  bool upright = false;    // By quarter turns: pixels, matches, intrinsics, poses and gravity.
+  bool deskew = false;     // Take the rolling shutter out of the matches.
+  PairSelection pairs;
+  ImageFormat image_format = ImageFormat::kJpeg;
+  int threads = 0;  // 0: all cores.
+};
+
+struct ExportSummary {
+  int sequences = 0;
+  int frames = 0;
+  int pairs = 0;  // 0 in a format that has none.
+  int files = 0;
+  std::vector<std::string> warnings;  // What was left out, and why.
+};
+
+std::vector<std::string> ExportFormatNames();
+
+// Writes the folder whole or not at all. Throws Error if there is nothing to export.
+ExportSummary Export(const Dataset& dataset, const ExportOptions& options,
+                     const DecoderFactory& open_decoder, const Progress& progress);
+
+}  // namespace plumbline
