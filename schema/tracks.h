@@ -19,17 +19,11 @@ struct TrackedFrame {
   double sharpness = 0.0;                 // Comparable between nearby frames only.
 };
 
-// Two tracks whose descriptors match: probably one point, lost and found again.
-struct TrackLink {
-  int track1 = 0;
-  int track2 = 0;
-};
-
-// Image features followed through a video. No geometry has filtered them.
+// Image features followed through a video, outliers included. A track that was lost and found
+// again has a gap.
 struct Tracks {
   std::vector<TrackedFrame> frames;  // One per shown frame; none without a video.
   int count = 0;                     // Tracks are numbered from 0.
-  std::vector<TrackLink> links;
   std::vector<Finding> findings;
 };
 
