@@ -1,0 +1,18 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "schema/sequence.h"
+
+namespace plumbline {
+
+// What validation found in one sequence, as a few indented lines: pairs, the IMU's tilt error, each
+// solver's errors and whether gravity helps. The caller prints the name, verdict and findings.
+std::string FormatSummary(const Validation& validation);
+
+// The paper's Table 1 over the pairs of all these sequences: mean and median errors, AUC and time
+// for each combination of solvers that was run.
+std::string FormatSolverTable(std::span<const Validation> validations);
+
+}  // namespace plumbline

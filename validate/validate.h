@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+
+#include "schema/frame_source.h"
+#include "schema/progress.h"
+#include "schema/sequence.h"
+
+namespace plumbline {
+
+enum class MatchSource { kTracks, kSift };
+
+struct ValidateOptions {
+  // Frames between a pair's two. 0 means 10, or fewer where 10 leaves no pairs to test: in a very
+  // short sequence, or between images taken far apart.
+  int gap = 0;
+  MatchSource matches = MatchSource::kTracks;  // kSift adds to the results on tracks.
+  bool all_solvers = false;                    // Every combination of the paper's Table 1.
+  std::uint64_t seed = 0;
+  int threads = 0;  // 0: every core. The result does not depend on it.
+};
+
+// Pairs the posed frames, runs the solvers against their poses, and gives the verdict. `frames` is
+// read only for SIFT matches, and is null where there is no video.
+Validation Validate(const Sequence& sequence, FrameSource* frames, const ValidateOptions& options,
+                    const Progress& progress);
+
+}  // namespace plumbline
