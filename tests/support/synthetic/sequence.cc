@@ -1,0 +1,188 @@
+#include "tests/support/synthetic/sequence.h"
+
+#include "capture/simulator/dice.h"
+#include "capture/simulator/scene.h"
+#include "schema/units.h"
+
+namespace plumbline {
+namespace {
+
+using Eigen::Vector2d;
+using Eigen::Vector3d;
+
+constexpr std::uint64_t kTrackDice = 100;
+constexpr std::uint64_t kDownDice = 101;
+constexpr double kSlidePx = 1.5;
+
+// One frame's camera, row by row.
+class RollingView {
+ public:
+  RollingView(const HandPath& path, const Truth& truth, double time_s)
+      : truth_(truth), lens_(LensOf(truth.camera)) {
+    for (int k = 0; k <= kSteps; ++k) {
+      const double share = static_cast<double>(k) / kSteps - 0.5;
+      cam_from_world_.push_back(path.CamFromWorld(time_s + share * truth.shutter.readout_s));
+    }
+  }
+
+  // Nothing outside the image.
+  std::optional<Vector2d> See(const Vector3d& point) const {
+    Vector2d pixel = lens_.centre_px;
+    for (int round = 0; round < (truth_.shutter.readout_s > 0 ? 4 : 1); ++round) {
+      const double row = std::clamp(pixel.y() / truth_.camera.height, 0.0, 1 - 1e-9) * kSteps;
+      const int step = static_cast<int>(row);
+      const Vector3d in_cam = (step + 1 - row) * (cam_from_world_[step] * point) +
+                              (row - step) * (cam_from_world_[step + 1] * point);
+      // Far off the axis a barrel distortion folds back into the image.
+      const double radius2 = in_cam.head<2>().squaredNorm() / (in_cam.z() * in_cam.z());
+      if (in_cam.z() < 0.1 || 1 + 3 * lens_.distortion[0] * radius2 <= 0) return std::nullopt;
+      pixel = Project(lens_, in_cam);
+    }
+    const bool inside = pixel.minCoeff() > 4 && pixel.x() < truth_.camera.width - 4 &&
+                        pixel.y() < truth_.camera.height - 4;
+    return inside ? std::optional(pixel) : std::nullopt;
+  }
+
+ private:
+  static constexpr int kSteps = 16;
+  const Truth& truth_;
+  Lens lens_;
+  std::vector<Pose> cam_from_world_;
+};
+
+struct LiveTrack {
+  int track = 0;
+  Vector2d slide_px = Vector2d::Zero();  // Per frame.
+  int age = 0;
+};
+
+void StartTracks(const SyntheticOptions& options, const TrueFrame& frame, Dice& dice,
+                 std::vector<LiveTrack>& live, SyntheticSequence& made) {
+  const Camera& camera = made.truth.camera;
+  const Vector3d centre = Centre(frame.cam_from_world);
+  const std::vector<Face> faces = FacesInSight(options.simulate, centre);
+  for (auto k = std::ssize(live); k < options.tracks_per_frame; ++k) {
+    const Vector2d pixel{dice.Uniform(0, camera.width), dice.Uniform(0, camera.height)};
+    const Vector3d ray = Unproject(LensOf(camera), pixel).value();
+    const auto point = CastRay(faces, centre, frame.cam_from_world.rotation.conjugate() * ray);
+    if (!point) continue;
+    const bool outlier = dice.Uniform() < options.outlier_share;
+    const double angle_rad = dice.Angle();
+    live.push_back({made.sequence.tracks.count++,
+                    (outlier ? kSlidePx : 0) * Vector2d(std::cos(angle_rad), std::sin(angle_rad))});
+    made.track_points.push_back(*point);
+    made.track_is_outlier.push_back(outlier);
+  }
+}
+
+void AddTracks(const SyntheticOptions& options, SyntheticSequence& made) {
+  Dice dice(options.simulate.seed, kTrackDice);
+  std::vector<LiveTrack> live;
+  for (const TrueFrame& frame : made.truth.frames) {
+    StartTracks(options, frame, dice, live, made);
+    const RollingView view(made.path, made.truth, frame.time_s);
+    TrackedFrame tracked{.sharpness = 1};
+    std::vector<LiveTrack> kept;
+    for (LiveTrack track : live) {
+      const auto pixel = view.See(made.track_points[track.track]);
+      if (!pixel) continue;
+      const Vector2d seen = *pixel + track.age++ * track.slide_px +
+                            options.noise_px * Vector2d{dice.Normal(), dice.Normal()};
+      tracked.observations.push_back(
+          {track.track, static_cast<float>(seen.x()), static_cast<float>(seen.y())});
+      if (dice.Uniform(0, options.mean_track_frames) > 1) kept.push_back(track);
+    }
+    live = std::move(kept);
+    made.sequence.tracks.frames.push_back(std::move(tracked));
+  }
+}
+
+Sync TrueSync(const SyntheticOptions& options, const SyntheticSequence& made) {
+  Dice dice(options.simulate.seed, kDownDice);
+  const Truth& truth = made.truth;
+  const Recording& recording = made.sequence.recording;
+  const std::int64_t offset_ns = ToNanoseconds(truth.time_offset_s);
+  Sync sync{.alignment = {.offset_ns = offset_ns,
+                          .offset_sigma_s = 1e-4,
+                          .drift_ppm = 0.0,
+                          .cam_from_imu = truth.cam_from_imu,
+                          .gyro_bias_rad_s = truth.gyro_bias_rad_s},
+            .focal_px = truth.camera.params[0]};
+  for (std::size_t k = 0; k < truth.frames.size(); ++k) {
+    const TrueFrame& frame = truth.frames[k];
+    SyncedFrame synced{.steady_time_ns = recording.frames[k].time_ns};
+    if (k + 1 < truth.frames.size()) {
+      const TrueFrame& next = truth.frames[k + 1];
+      synced.image_rate_rad_s =
+          Log(frame.cam_from_world.rotation * next.cam_from_world.rotation.conjugate()) /
+          (next.time_s - frame.time_s);
+    }
+    sync.frames.push_back(synced);
+    const Vector3d down = frame.cam_from_world.rotation * Vector3d(0, 0, -1);
+    sync.gravity.push_back({synced.steady_time_ns + offset_ns,
+                            Exp(ToRadians(options.down_noise_deg) * dice.Normal3()) * down});
+  }
+  for (const ImuSample& sample : recording.imu.gyro_rad_s) {
+    sync.gyro_in_cam_rad_s.push_back(
+        {sample.time_ns - offset_ns, truth.cam_from_imu * (sample.value - truth.gyro_bias_rad_s)});
+  }
+  return sync;
+}
+
+// The fit that brings the reconstruction's world back to the true one.
+SegmentFit TrueFit(const SyntheticOptions& options, const Truth& truth) {
+  return {.upright_from_world = Exp(Vector3d(1.1, -0.4, 0.7) * (options.arbitrary_world ? 1 : 0)),
+          .scale = options.arbitrary_world ? 0.4 : 1,
+          .fused = true,
+          .metric = true,
+          .tilt_sigma_deg = 0.01,
+          .scale_sigma_percent = 0.1,
+          .accel_bias_m_s2 = truth.accel_bias_m_s2,
+          .imu_in_cam_m = truth.imu_in_cam_m};
+}
+
+Reconstruction TrueReconstruction(const SyntheticOptions& options, const SyntheticSequence& made) {
+  const SegmentFit fit = TrueFit(options, made.truth);
+  Reconstruction reconstruction{.cameras = {made.truth.camera},
+                                .shutter = made.truth.shutter,
+                                .segments = 1,
+                                .reprojection_px = 1.18 * options.noise_px};  // Rayleigh's median.
+  PoseCovariance covariance = PoseCovariance::Zero();  // Nominal: the poses are exact.
+  covariance.diagonal().head<3>().setConstant(std::pow(ToRadians(0.002), 2));
+  covariance.diagonal().tail<3>().setConstant(std::pow(2e-4 / fit.scale, 2));
+  for (const TrueFrame& frame : made.truth.frames) {
+    reconstruction.frames.push_back(
+        PosedFrame{.cam_from_world = {frame.cam_from_world.rotation * fit.upright_from_world,
+                                      frame.cam_from_world.translation / fit.scale},
+                   .rate_in_cam_rad_s = made.path.RateInCamRadS(frame.time_s),
+                   .covariance = covariance});
+  }
+  for (int track = 0; track < made.sequence.tracks.count; ++track) {
+    if (made.track_is_outlier[track]) continue;
+    reconstruction.points.push_back(
+        {0, track, fit.upright_from_world.conjugate() * made.track_points[track] / fit.scale});
+  }
+  return reconstruction;
+}
+
+}  // namespace
+
+SyntheticSequence MakeSyntheticSequence(const SyntheticOptions& options) {
+  Simulation simulation = SimulateSensors(options.simulate);
+  SyntheticSequence made{.sequence = {.recording = std::move(simulation.recording)},
+                         .path = std::move(simulation.path),
+                         .truth = std::move(simulation.truth)};
+  Sequence& sequence = made.sequence;
+  AddTracks(options, made);
+  if (options.stage >= SyntheticStage::kSync) sequence.sync = TrueSync(options, made);
+  if (options.stage >= SyntheticStage::kReconstruct) {
+    sequence.reconstruction = TrueReconstruction(options, made);
+  }
+  if (options.stage >= SyntheticStage::kFuse) {
+    sequence.fusion =
+        Fusion{sequence.sync->alignment, sequence.sync->gravity, {TrueFit(options, made.truth)}};
+  }
+  return made;
+}
+
+}  // namespace plumbline
