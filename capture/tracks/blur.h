@@ -1,0 +1,13 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "schema/tracks.h"
+
+namespace plumbline {
+
+// A `blur` finding, if enough frames are far less sharp than the video's good ones.
+std::optional<Finding> FindBlur(std::span<const TrackedFrame> frames);
+
+}  // namespace plumbline

@@ -1,0 +1,160 @@
+#include "capture/tracks/places.h"
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <opencv2/calib3d.hpp>
+#include <opencv2/imgproc.hpp>
+#include <span>
+
+namespace plumbline {
+namespace {
+
+constexpr int kRecentPlaces = 3;   // Always searched.
+constexpr int kPolledPlaces = 40;  // Older ones that get a quick look; this keeps time linear.
+constexpr std::size_t kPolledLandmarks = 200;
+constexpr int kMinSeeds = 15;
+constexpr int kNearSeeds = 7;
+constexpr int kSearchRadiusPx = 7;
+constexpr float kMinCorrelation = 0.92F;
+
+// A landmark seen in both frames.
+struct Seed {
+  Eigen::Vector2f then;
+  Eigen::Vector2f now;
+};
+
+std::vector<Seed> FindSeeds(const Landmarks& then, const Landmarks& now, float tolerance_px) {
+  const auto matches = MatchDescriptors(then.descriptors, now.descriptors);
+  if (std::ssize(matches) < kMinSeeds) return {};
+  std::vector<Seed> all;
+  std::vector<cv::Point2f> points1;
+  std::vector<cv::Point2f> points2;
+  for (const auto& [first, second] : matches) {
+    const Seed seed = {then.points[first], now.points[second]};
+    all.push_back(seed);
+    points1.emplace_back(seed.then.x(), seed.then.y());
+    points2.emplace_back(seed.now.x(), seed.now.y());
+  }
+  std::vector<std::uint8_t> agrees;
+  cv::findFundamentalMat(points1, points2, cv::FM_RANSAC, tolerance_px, 0.99, 500, agrees);
+  std::vector<Seed> seeds;
+  for (std::size_t k = 0; k < agrees.size(); ++k) {
+    if (agrees[k] != 0) seeds.push_back(all[k]);
+  }
+  return std::ssize(seeds) < kMinSeeds ? std::vector<Seed>() : seeds;
+}
+
+// The affine map that fits the seeds best, drawn towards `usual` where they do not pin it down.
+Warp FitWarp(std::span<const Seed> seeds, const Eigen::Vector2f& point,
+             const Eigen::Matrix2f& usual) {
+  constexpr float kPullPx2 = 400;
+  Seed mean{Eigen::Vector2f::Zero(), Eigen::Vector2f::Zero()};
+  for (const Seed& seed : seeds) {
+    mean.then += seed.then / seeds.size();
+    mean.now += seed.now / seeds.size();
+  }
+  Eigen::Matrix2f spread = kPullPx2 * Eigen::Matrix2f::Identity();
+  Eigen::Matrix2f carried = kPullPx2 * usual;
+  for (const Seed& seed : seeds) {
+    spread += (seed.then - mean.then) * (seed.then - mean.then).transpose();
+    carried += (seed.now - mean.now) * (seed.then - mean.then).transpose();
+  }
+  const Eigen::Matrix2f shape = carried * spread.inverse();
+  return {mean.now + shape * (point - mean.then), shape};
+}
+
+// The best fit of a cutout, warped as guessed, within a few pixels of the guess.
+std::optional<Warp> SearchNear(const Cutout& cutout, const cv::Mat& image, const Warp& guess) {
+  constexpr int kReachPx = Cutout::kSide / 2 + kSearchRadiusPx;
+  const float area_change = guess.shape.determinant();
+  if (!(area_change > 0.3F && area_change < 3.3F) || !Cut(image, guess.point)) return std::nullopt;
+  const Eigen::Vector2f corner =
+      guess.point - guess.shape * (cutout.point + Eigen::Vector2f::Constant(kReachPx));
+  const cv::Matx23f image_from_window(guess.shape(0, 0), guess.shape(0, 1), corner.x(),
+                                      guess.shape(1, 0), guess.shape(1, 1), corner.y());
+  cv::Mat window;
+  cv::warpAffine(image, window, image_from_window, {2 * kReachPx + 1, 2 * kReachPx + 1},
+                 cv::INTER_LINEAR | cv::WARP_INVERSE_MAP, cv::BORDER_REPLICATE);
+  const cv::Mat wanted(Cutout::kSide, Cutout::kSide, CV_8U,
+                       const_cast<std::uint8_t*>(cutout.pixels.data()));
+  cv::Mat scores;
+  cv::matchTemplate(window, wanted, scores, cv::TM_CCOEFF_NORMED);
+  double best = 0;
+  cv::Point at;
+  cv::minMaxLoc(scores, nullptr, &best, nullptr, &at);
+  if (best < 0.7) return std::nullopt;
+  const Eigen::Vector2f shift(at.x - kSearchRadiusPx, at.y - kSearchRadiusPx);
+  return Warp{guess.point + guess.shape * shift, guess.shape};
+}
+
+bool Holds(const std::vector<LiveTrack>& tracks, int id) {
+  return std::ranges::binary_search(tracks, id, {}, &LiveTrack::id);
+}
+
+}  // namespace
+
+void Places::Remember(const WorkingImage& image, Landmarks landmarks,
+                      const std::vector<LiveTrack>& tracks) {
+  Place& place = places_.emplace_back();
+  place.landmarks = std::move(landmarks);
+  for (const LiveTrack& track : tracks) {
+    if (const auto cutout = Cut(image.fine, track.warp.point)) {
+      place.sightings.push_back({track.id, track.warp.point, *cutout});
+    }
+  }
+}
+
+double Places::ShareStillSeen(const std::vector<LiveTrack>& tracks) const {
+  if (places_.empty() || places_.back().sightings.empty()) return 0;
+  const std::vector<Sighting>& sightings = places_.back().sightings;
+  const auto seen = std::ranges::count_if(
+      sightings, [&](const Sighting& sighting) { return Holds(tracks, sighting.track); });
+  return static_cast<double>(seen) / static_cast<double>(sightings.size());
+}
+
+std::vector<const Places::Place*> Places::Candidates(const Landmarks& landmarks) const {
+  const int count = static_cast<int>(places_.size());
+  const int older = std::max(0, count - kRecentPlaces);
+  std::vector<const Place*> candidates;
+  for (int k = count - 1; k >= older; --k) candidates.push_back(&places_[k]);
+
+  const Place* likeliest = nullptr;
+  std::size_t most_votes = kMinSeeds;
+  const int stride = older / kPolledPlaces + 1;
+  for (int k = count % stride; k < older; k += stride) {
+    const std::span all(places_[k].landmarks.descriptors);
+    const auto strongest = all.first(std::min(all.size(), kPolledLandmarks));
+    const std::size_t votes = MatchDescriptors(strongest, landmarks.descriptors).size();
+    if (votes > most_votes) std::tie(likeliest, most_votes) = std::pair(&places_[k], votes);
+  }
+  if (likeliest != nullptr) candidates.push_back(likeliest);
+  return candidates;
+}
+
+void Places::Recover(const WorkingImage& image, const Landmarks& landmarks,
+                     std::vector<LiveTrack>& tracks) const {
+  for (const Place* place : Candidates(landmarks)) {
+    std::vector<Seed> seeds = FindSeeds(place->landmarks, landmarks, 2 * image.fine_per_coarse);
+    if (seeds.empty()) continue;
+    const Eigen::Matrix2f usual = FitWarp(seeds, {0, 0}, Eigen::Matrix2f::Identity()).shape;
+    std::vector<LiveTrack> found;
+    for (const Sighting& sighting : place->sightings) {
+      if (Holds(tracks, sighting.track)) continue;
+      std::ranges::partial_sort(seeds, seeds.begin() + kNearSeeds, {}, [&](const Seed& seed) {
+        return (seed.then - sighting.point).squaredNorm();
+      });
+      const Warp guess = FitWarp(std::span(seeds).first(kNearSeeds), sighting.point, usual);
+      const auto start = SearchNear(sighting.cutout, image.fine, guess);
+      if (!start) continue;
+      auto patch = std::make_shared<Patch>(sighting.cutout);
+      const auto alignment = patch->IsCorner() ? patch->Align(image.fine, *start) : std::nullopt;
+      if (!alignment || alignment->correlation < kMinCorrelation) continue;
+      found.push_back({sighting.track, std::move(patch), alignment->warp});
+      seeds.push_back({sighting.point, alignment->warp.point});  // It guides its neighbours.
+    }
+    std::ranges::move(found, std::back_inserter(tracks));
+    std::ranges::sort(tracks, {}, &LiveTrack::id);
+  }
+}
+
+}  // namespace plumbline

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <opencv2/core.hpp>
+#include <vector>
+
+#include "schema/frame_source.h"
+
+namespace plumbline {
+
+inline constexpr int kFlowWindowPx = 15;
+inline constexpr int kFlowLevels = 3;
+
+// A frame at the sizes that the tracker works in. Inside the tracker, positions are those of
+// `fine` in OpenCV's convention: (0, 0) is the centre of the top-left pixel.
+struct WorkingImage {
+  cv::Mat fine;                  // Lightly smoothed, for aligning patches.
+  cv::Mat coarse;                // For corners and descriptors.
+  float fine_per_coarse = 1;     // position in fine = this * position in coarse.
+  std::vector<cv::Mat> pyramid;  // Of coarse, for optical flow.
+  double sharpness = 0.0;        // Fine detail over coarse detail.
+};
+
+// Shrinks a grey frame to at most `max_side_px`, so that 4K costs what 720p does.
+WorkingImage MakeWorkingImage(const Image& grey, int max_side_px);
+
+}  // namespace plumbline
