@@ -1,5 +1,7 @@
 #include "capture/simulator/face_view.h"
 
+#include <bit>
+
 namespace plumbline {
 namespace {
 
@@ -59,23 +61,25 @@ void Cull(const std::vector<const FaceView*>& faces, const RayBounds& bounds, Si
   sighting.filled = cover_nearness && sighting.faces.size() == 1;
 }
 
-Lanes NearestFaces(const std::vector<const FaceView*>& faces, float down, const Lanes& x,
-                   const Lanes& y) {
+PLUMBLINE_WIDE_LOOPS FaceIndices NearestFaces(const std::vector<const FaceView*>& faces, float down,
+                                              const float* x, const float* y) {
   constexpr float kOverlap = 1e-6F;  // Or rounding would open cracks between neighbours.
-  Lanes nearest = Lanes::Constant(-1);
-  Lanes best = Lanes::Zero();
-  for (std::size_t index = 0; index < faces.size(); ++index) {
-    const Eigen::Matrix3f face_from_ray = faces[index]->At(down);
-    const Lanes s = Dot(face_from_ray.row(0), x, y);
-    const Lanes t = Dot(face_from_ray.row(1), x, y);
-    const Lanes nearness = Dot(face_from_ray.row(2), x, y);
-    const Lanes inside = s.min(t).min(nearness - s.max(t));
-    const Lanes gain = (inside + kOverlap).min(nearness - best);
-    const auto label = static_cast<float>(index);
+  FaceIndices nearest;
+  nearest.fill(-1);
+  // Positive floats order as their bits do, and a choice between integers needs no branch.
+  std::array<int, kLanes> best{};
+  for (int index = 0; index < std::ssize(faces); ++index) {
+    const Eigen::Matrix3f m = faces[index]->At(down);
     for (int k = 0; k < kLanes; ++k) {
-      const auto wins = static_cast<float>(gain[k] > 0);  // A factor, as a branch is far slower.
-      nearest[k] += wins * (label - nearest[k]);
-      best[k] += wins * (nearness[k] - best[k]);
+      const float s = m(0, 0) * x[k] + m(0, 1) * y[k] + m(0, 2);
+      const float t = m(1, 0) * x[k] + m(1, 1) * y[k] + m(1, 2);
+      const float nearness = m(2, 0) * x[k] + m(2, 1) * y[k] + m(2, 2);
+      const bool inside = (s > -kOverlap) & (t > -kOverlap) & (nearness - s > -kOverlap) &
+                          (nearness - t > -kOverlap);
+      const int rank = std::bit_cast<int>(nearness) & -static_cast<int>(inside);
+      const int wins = -static_cast<int>(rank > best[k]);
+      nearest[k] ^= wins & (nearest[k] ^ index);
+      best[k] = std::max(best[k], rank);
     }
   }
   return nearest;

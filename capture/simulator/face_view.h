@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Geometry>
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -35,12 +36,9 @@ struct Sighting {
 // Keeps those of `faces` that are neither outside the bounds nor wholly behind another.
 void Cull(const std::vector<const FaceView*>& faces, const RayBounds& bounds, Sighting& sighting);
 
-// For each ray, the index of the first face that it meets, or -1.
-Lanes NearestFaces(const std::vector<const FaceView*>& faces, float down, const Lanes& x,
-                   const Lanes& y);
-
-inline Lanes Dot(const Eigen::RowVector3f& row, const Lanes& x, const Lanes& y) {
-  return row[0] * x + row[1] * y + row[2];
-}
+// For each of kLanes rays, the index of the first face that it meets, or -1.
+using FaceIndices = std::array<int, kLanes>;
+FaceIndices NearestFaces(const std::vector<const FaceView*>& faces, float down, const float* x,
+                         const float* y);
 
 }  // namespace plumbline

@@ -32,7 +32,8 @@ void Configure(const SimulateOptions& options, AVCodecContext& encoder) {
   encoder.log_level_offset = AV_LOG_TRACE;  // x264 prints statistics otherwise.
   av_opt_set(encoder.priv_data, "preset", "superfast", 0);
   av_opt_set(encoder.priv_data, "tune", "zerolatency", 0);
-  av_opt_set(encoder.priv_data, "qp", "22", 0);
+  av_opt_set(encoder.priv_data, "qp", "23", 0);
+  av_opt_set(encoder.priv_data, "coder", "cavlc", 0);  // Quicker to write and to read.
 }
 
 void TagAsPortrait(AVStream& stream) {

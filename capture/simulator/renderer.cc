@@ -1,7 +1,5 @@
 #include "capture/simulator/renderer.h"
 
-#include <optional>
-
 #include "capture/simulator/span.h"
 #include "schema/parallel.h"
 
@@ -26,43 +24,41 @@ void Store(const SpanColour& colour, int column, int row, YuvPicture& picture) {
 }  // namespace
 
 Renderer::Renderer(const SimulateOptions& options, const Simulation& simulation)
-    : options_(options),
-      simulation_(simulation),
-      tiles_((options.width + kLanes - 1) / kLanes),
-      bands_((options.height + kLanes - 1) / kLanes),
-      ray_x_(tiles_ * kLanes + 1, bands_ * kLanes + 1),
-      ray_y_(ray_x_.rows(), ray_x_.cols()),
-      tile_bounds_(bands_) {
-  const Lens lens = LensOf(simulation.truth.camera);
-  ParallelFor(static_cast<int>(ray_x_.cols()), options.threads, [&](int row) {
-    for (int column = 0; column < ray_x_.rows(); ++column) {
-      // The padding repeats the edge, for the lens may have no rays further out.
-      const Eigen::Vector2d corner(std::min(column, options.width), std::min(row, options.height));
-      const Eigen::Vector3d ray = Unproject(lens, corner).value();
-      ray_x_(column, row) = static_cast<float>(ray.x() / ray.z());
-      ray_y_(column, row) = static_cast<float>(ray.y() / ray.z());
+    : options_(options), simulation_(simulation), bands_((options.height + kLanes - 1) / kLanes) {
+  ParallelFor(static_cast<int>(bands_.size()), options.threads, [&](int band) {
+    for (int column = 0; column < options.width; column += kLanes) {
+      bands_[band].push_back(MakeTile(simulation.truth.camera, column, band * kLanes));
     }
   });
-  for (int band = 0; band < bands_; ++band) {
-    for (int tile = 0; tile < tiles_; ++tile) {
-      const auto x = ray_x_.block(tile * kLanes, band * kLanes, kLanes + 1, kLanes + 1);
-      const auto y = ray_y_.block(tile * kLanes, band * kLanes, kLanes + 1, kLanes + 1);
-      tile_bounds_[band].emplace_back(Eigen::Vector2f(x.minCoeff(), y.minCoeff()),
-                                      Eigen::Vector2f(x.maxCoeff(), y.maxCoeff()));
+}
+
+Renderer::Tile Renderer::MakeTile(const Camera& camera, int first_column, int first_row) {
+  const Lens lens = LensOf(camera);
+  Tile tile;
+  for (int row = 0; row <= kLanes; ++row) {
+    for (int column = 0; column <= kLanes; ++column) {
+      // The padding repeats the edge, for the lens may have no rays further out.
+      const Eigen::Vector2d corner(std::min(first_column + column, camera.width),
+                                   std::min(first_row + row, camera.height));
+      const Eigen::Vector2f ray = Unproject(lens, corner).value().hnormalized().cast<float>();
+      tile.x(column, row) = ray.x();
+      tile.y(column, row) = ray.y();
+      tile.bounds.extend(ray);
     }
   }
+  return tile;
 }
 
 YuvPicture Renderer::Render(double time_s) {
   const Eigen::Vector3d centre = Centre(simulation_.path.CamFromWorld(time_s));
   const std::vector<Face> faces = FacesInSight(options_, centre);
   PaintTextures(faces);
-  const int stride = tiles_ * kLanes;
-  const int pixels = stride * bands_ * kLanes;
+  const auto bands = static_cast<int>(bands_.size());
+  const int stride = static_cast<int>(bands_.front().size()) * kLanes;
+  const int pixels = stride * bands * kLanes;
   YuvPicture picture{stride, std::vector<std::uint8_t>(pixels),
                      std::vector<std::uint8_t>(pixels / 4), std::vector<std::uint8_t>(pixels / 4)};
-  ParallelFor(bands_, options_.threads,
-              [&](int band) { RenderBand(faces, time_s, band, picture); });
+  ParallelFor(bands, options_.threads, [&](int band) { RenderBand(faces, time_s, band, picture); });
   return picture;
 }
 
@@ -97,22 +93,21 @@ void Renderer::RenderBand(const std::vector<Face>& faces, double time_s, int ban
   std::vector<const FaceView*> all;
   for (const FaceView& view : views) all.push_back(&view);
   RayBounds band_bounds;
-  for (const RayBounds& bounds : tile_bounds_[band]) band_bounds.extend(bounds);
+  for (const Tile& tile : bands_[band]) band_bounds.extend(tile.bounds);
   Sighting in_band;
   Cull(all, band_bounds, in_band);
 
   Sighting in_tile;
-  for (int tile = 0; tile < tiles_; ++tile) {
-    Cull(in_band.faces, tile_bounds_[band][tile], in_tile);
-    for (int line = 0; line < kLanes; ++line) {
-      const int column = tile * kLanes;
-      const int row = band * kLanes + line;
-      const Span span{Span::Corners(&ray_x_(column, row)), Span::Corners(&ray_y_(column, row)),
-                      Span::Corners(&ray_x_(column, row + 1)),
-                      Span::Corners(&ray_y_(column, row + 1)),
-                      (static_cast<float>(line) + 0.5F) / kLanes - 0.5F};
-      Store(Shade(span, in_tile), column, row, picture);
+  int column = 0;
+  for (const Tile& tile : bands_[band]) {
+    Cull(in_band.faces, tile.bounds, in_tile);
+    for (int row = 0; row < kLanes; ++row) {
+      const Span span{Span::Corners(&tile.x(0, row)), Span::Corners(&tile.y(0, row)),
+                      Span::Corners(&tile.x(0, row + 1)), Span::Corners(&tile.y(0, row + 1)),
+                      (static_cast<float>(row) + 0.5F) / kLanes - 0.5F};
+      Store(Shade(span, in_tile), column, band * kLanes + row, picture);
     }
+    column += kLanes;
   }
 }
 

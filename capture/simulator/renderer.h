@@ -28,19 +28,22 @@ class Renderer {
   YuvPicture Render(double time_s);
 
  private:
+  // A square of pixels, with the ray (x, y, 1) through each of their corners, by column and row.
+  struct Tile {
+    Eigen::Array<float, kLanes + 1, kLanes + 1> x;
+    Eigen::Array<float, kLanes + 1, kLanes + 1> y;
+    RayBounds bounds;
+  };
+
+  static Tile MakeTile(const Camera& camera, int first_column, int first_row);
   void PaintTextures(const std::vector<Face>& faces);
   void RenderBand(const std::vector<Face>& faces, double time_s, int band,
                   YuvPicture& picture) const;
 
   const SimulateOptions& options_;
   const Simulation& simulation_;
-  int tiles_;  // A tile is kLanes pixels square, and a band is a row of tiles.
-  int bands_;
-  // The ray (x, y, 1) through each pixel's corner, by column and row.
-  Eigen::ArrayXXf ray_x_;
-  Eigen::ArrayXXf ray_y_;
-  std::vector<std::vector<RayBounds>> tile_bounds_;  // By band and tile.
-  std::map<std::uint64_t, Texture> textures_;        // By paint, of the faces in sight.
+  std::vector<std::vector<Tile>> bands_;       // A band is a row of tiles.
+  std::map<std::uint64_t, Texture> textures_;  // By paint, of the faces in sight.
 };
 
 }  // namespace plumbline

@@ -7,6 +7,10 @@ constexpr float kHazeLuma = 170;
 constexpr float kNeutralChroma = 128;
 constexpr float kClearM = 12;  // Haze begins beyond the room's furthest corner.
 
+Lanes Dot(const Eigen::RowVector3f& row, const Lanes& x, const Lanes& y) {
+  return row[0] * x + row[1] * y + row[2];
+}
+
 Lanes Centres(const Span::Corners& top, const Span::Corners& bottom) {
   return (top.head<kLanes>() + top.tail<kLanes>() + bottom.head<kLanes>() + bottom.tail<kLanes>()) /
          4;
@@ -14,8 +18,8 @@ Lanes Centres(const Span::Corners& top, const Span::Corners& bottom) {
 
 // Blends in a face that covers these shares of the pixels. Its texture is filtered for the
 // distance and slant at pixel `at`.
-void AddFace(const Span& span, const FaceView& face, const Lanes& covered, int at,
-             SpanColour& colour) {
+[[gnu::flatten]] void AddFace(const Span& span, const FaceView& face, const Lanes& covered, int at,
+                              SpanColour& colour) {
   const Eigen::Matrix3f face_from_ray = face.At(span.down);
   const Lanes x = Centres(span.top_x, span.bottom_x);
   const Lanes y = Centres(span.top_y, span.bottom_y);
@@ -38,7 +42,7 @@ void AddFace(const Span& span, const FaceView& face, const Lanes& covered, int a
 
 // The faces at kLanes points of one pixel. No two share a row or a column, so that an upright or
 // level edge is placed to a sixteenth of a pixel.
-Lanes SamplePixel(const Span& span, const Sighting& sighting, int pixel) {
+FaceIndices SamplePixel(const Span& span, const Sighting& sighting, int pixel) {
   static const Lanes kRight = (Lanes::LinSpaced(0, kLanes - 1) + 0.5F) / kLanes;
   static const Lanes kDown =
       (Lanes{2, 7, 12, 1, 6, 11, 0, 5, 10, 15, 4, 9, 14, 3, 8, 13} + 0.5F) / kLanes;
@@ -46,29 +50,29 @@ Lanes SamplePixel(const Span& span, const Sighting& sighting, int pixel) {
     return top[pixel] + kRight * (top[pixel + 1] - top[pixel]) +
            kDown * (bottom[pixel] - top[pixel]);
   };
-  return NearestFaces(sighting.faces, span.down, within(span.top_x, span.bottom_x),
-                      within(span.top_y, span.bottom_y));
+  return NearestFaces(sighting.faces, span.down, within(span.top_x, span.bottom_x).data(),
+                      within(span.top_y, span.bottom_y).data());
 }
 
 // The share of each pixel that each face covers. A pixel whose corners agree is taken as whole.
 void FindCoverage(const Span& span, const Sighting& sighting, std::vector<Lanes>& covered) {
-  const auto faces_at = [&](const auto& x, const auto& y) {
-    return NearestFaces(sighting.faces, span.down, x, y);
+  const auto faces_at = [&](const Span::Corners& x, const Span::Corners& y, int first) {
+    return NearestFaces(sighting.faces, span.down, x.data() + first, y.data() + first);
   };
-  const Lanes top_left = faces_at(span.top_x.head<kLanes>(), span.top_y.head<kLanes>());
-  const Lanes differs =
-      (faces_at(span.top_x.tail<kLanes>(), span.top_y.tail<kLanes>()) - top_left).abs() +
-      (faces_at(span.bottom_x.head<kLanes>(), span.bottom_y.head<kLanes>()) - top_left).abs() +
-      (faces_at(span.bottom_x.tail<kLanes>(), span.bottom_y.tail<kLanes>()) - top_left).abs();
+  const FaceIndices top_left = faces_at(span.top_x, span.top_y, 0);
+  const FaceIndices top_right = faces_at(span.top_x, span.top_y, 1);
+  const FaceIndices bottom_left = faces_at(span.bottom_x, span.bottom_y, 0);
+  const FaceIndices bottom_right = faces_at(span.bottom_x, span.bottom_y, 1);
   covered.assign(sighting.faces.size(), Lanes::Zero());
-  for (int pixel = 0; pixel < kLanes; ++pixel) {
-    const auto add = [&](float face, float share) {
-      if (face >= 0) covered[static_cast<std::size_t>(face)][pixel] += share;
+  for (int k = 0; k < kLanes; ++k) {
+    const auto add = [&](int face, float share) {
+      if (face >= 0) covered[face][k] += share;
     };
-    if (differs[pixel] == 0) {
-      add(top_left[pixel], 1);
+    const int corner = top_left[k];
+    if (top_right[k] == corner && bottom_left[k] == corner && bottom_right[k] == corner) {
+      add(corner, 1);
     } else {
-      for (const float face : SamplePixel(span, sighting, pixel)) add(face, 1.0F / kLanes);
+      for (const int face : SamplePixel(span, sighting, k)) add(face, 1.0F / kLanes);
     }
   }
 }

@@ -1,7 +1,6 @@
 #include "capture/simulator/texture.h"
 
 #include <array>
-#include <cstring>
 #include <opencv2/core.hpp>
 #include <opencv2/imgproc.hpp>
 
@@ -12,7 +11,7 @@ namespace {
 
 constexpr double kLargestLeafM = 0.5;  // Radius.
 constexpr double kSmallestLeafTexels = 2.5;
-constexpr double kCoveredPerOctave = 0.3;
+constexpr double kCoveredPerOctave = 0.16;
 
 // A triangle or quadrilateral within a circle.
 void PaintLeaf(double radius, Dice& dice, cv::Mat& image) {
@@ -48,6 +47,42 @@ cv::Mat PaintLeaves(const Face& face, double texel_m, Dice& dice) {
   return image;
 }
 
+// Adds `weight` times the level's brightness at (s, t) * scale + shift.
+PLUMBLINE_WIDE_LOOPS void AddBilinear(const Texture::Level& level, const Lanes& s, const Lanes& t,
+                                      Eigen::Vector2f scale, Eigen::Vector2f shift, float weight,
+                                      Lanes& __restrict sum) {
+  constexpr int kSteps = 256;  // Per texel.
+  const int last_x = (level.width - 1) * kSteps - 1;
+  const int last_y = (level.height - 1) * kSteps - 1;
+  scale *= kSteps;
+  shift *= kSteps;
+  std::array<int, kLanes> x;
+  std::array<int, kLanes> y;
+  std::array<int, kLanes> first;
+  for (int k = 0; k < kLanes; ++k) {
+    x[k] = std::clamp(static_cast<int>(s[k] * scale.x() + shift.x()), 0, last_x);
+    y[k] = std::clamp(static_cast<int>(t[k] * scale.y() + shift.y()), 0, last_y);
+    first[k] = y[k] / kSteps * level.width + x[k] / kSteps;
+  }
+  // Only this fetch is scalar.
+  std::array<std::uint16_t, kLanes> above;
+  std::array<std::uint16_t, kLanes> below;
+  const auto pair_at = [](const std::uint8_t* texel) {
+    return static_cast<std::uint16_t>(texel[0] | texel[1] << 8);
+  };
+#pragma GCC unroll 16
+  for (int k = 0; k < kLanes; ++k) {
+    above[k] = pair_at(level.texels.data() + first[k]);
+    below[k] = pair_at(level.texels.data() + first[k] + level.width);
+  }
+  for (int k = 0; k < kLanes; ++k) {
+    const auto mix = [](int a, int b, int place) { return a * kSteps + (b - a) * (place & 255); };
+    const int mixed = mix(mix(above[k] & 255, above[k] >> 8, x[k]),
+                          mix(below[k] & 255, below[k] >> 8, x[k]), y[k]);
+    sum[k] += weight / (kSteps * kSteps) * static_cast<float>(mixed);
+  }
+}
+
 }  // namespace
 
 Texture::Texture(const Face& face, double texel_m) {
@@ -60,31 +95,6 @@ Texture::Texture(const Face& face, double texel_m) {
     levels_.push_back({image.cols, image.rows, {image.data, image.data + image.total()}});
     cv::pyrDown(image, image);
   }
-}
-
-Lanes Texture::Bilinear(int level, const Lanes& u, const Lanes& v) const {
-  const Level& map = levels_[level];
-  const float shrink = 1.0F / static_cast<float>(1 << level);
-  const Lanes x = (u * shrink).max(0).min(static_cast<float>(map.width) - 1.01F);
-  const Lanes y = (v * shrink).max(0).min(static_cast<float>(map.height) - 1.01F);
-  const Eigen::Array<int, kLanes, 1> column = x.cast<int>();
-  const Eigen::Array<int, kLanes, 1> row = y.cast<int>();
-  // Only the fetch is scalar. The loop after it has no branch, and so is vectorised.
-  std::array<std::int32_t, kLanes> quads;
-  for (int k = 0; k < kLanes; ++k) {
-    const std::uint8_t* above = &map.texels[row[k] * map.width + column[k]];
-    const std::uint8_t* below = above + map.width;
-    quads[k] = (above[0] | above[1] << 8) | (below[0] | below[1] << 8) << 16;
-  }
-  Lanes value;
-  for (int k = 0; k < kLanes; ++k) {
-    const auto texel = [&](int shift) { return static_cast<float>(quads[k] >> shift & 255); };
-    const float right = x[k] - static_cast<float>(column[k]);
-    const float above = texel(0) + right * (texel(8) - texel(0));
-    const float below = texel(16) + right * (texel(24) - texel(16));
-    value[k] = above + (y[k] - static_cast<float>(row[k])) * (below - above);
-  }
-  return value;
 }
 
 // A pixel covers an ellipse of the texture. Two round taps along its long axis, each blended from
@@ -103,18 +113,23 @@ Lanes Texture::Sample(const Lanes& s, const Lanes& t, const Eigen::Matrix2f& slo
                                         : Eigen::Vector2f(unevenness.y(), spread - unevenness.x());
   const Eigen::Vector2f tap = std::max(length - width, 0.0F) / 2 * long_axis.normalized();
 
-  const Lanes u = s * size.x() - 0.5F;
-  const Lanes v = t * size.y() - 0.5F;
-  const auto at_level = [&](int level) -> Lanes {
-    if (tap.squaredNorm() < 0.01F * width * width) return Bilinear(level, u, v);
-    return (Bilinear(level, u + tap.x(), v + tap.y()) + Bilinear(level, u - tap.x(), v - tap.y())) /
-           2;
+  Lanes sum = Lanes::Zero();
+  const auto add_level = [&](int level, float weight) {
+    const float shrink = 1.0F / static_cast<float>(1 << level);
+    const auto add_tap = [&](const Eigen::Vector2f& at, float share) {
+      AddBilinear(levels_[level], s, t, shrink * size, shrink * (at.array() - 0.5F), share, sum);
+    };
+    if (tap.squaredNorm() < 0.04F * width * width) return add_tap({0, 0}, weight);
+    add_tap(tap, weight / 2);
+    add_tap(-tap, weight / 2);
   };
+  // Levels are blended only near the change from one to the next, which saves many taps.
   const float detail = std::min(static_cast<float>(levels_.size() - 1), std::log2(width));
   const int level = static_cast<int>(detail);
-  const float coarser = detail - static_cast<float>(level);
-  if (coarser == 0) return at_level(level);
-  return (1 - coarser) * at_level(level) + coarser * at_level(level + 1);
+  const float coarser = std::clamp(2 * (detail - static_cast<float>(level)) - 0.2F, 0.0F, 1.0F);
+  if (coarser < 1) add_level(level, 1 - coarser);
+  if (coarser > 0) add_level(level + 1, coarser);
+  return sum;
 }
 
 }  // namespace plumbline

@@ -4,13 +4,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "capture/simulator/lanes.h"
 #include "capture/simulator/scene.h"
 
 namespace plumbline {
-
-// The renderer works on this many pixels or samples at once.
-inline constexpr int kLanes = 16;
-using Lanes = Eigen::Array<float, kLanes, 1>;
 
 // The paint of one face: shapes of every size strewn over each other ("dead leaves"), which gives
 // corners at every scale and never repeats.
@@ -25,7 +22,6 @@ class Texture {
   // The face's one tint, as Cb and Cr.
   const Eigen::Array2f& chroma() const { return chroma_; }
 
- private:
   // Texel i of a level lies on texel 2i of the one before.
   struct Level {
     int width = 0;
@@ -33,8 +29,7 @@ class Texture {
     std::vector<std::uint8_t> texels;
   };
 
-  Lanes Bilinear(int level, const Lanes& u, const Lanes& v) const;
-
+ private:
   std::vector<Level> levels_;
   Eigen::Array2f chroma_;
 };
