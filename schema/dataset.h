@@ -61,6 +61,9 @@ class Dataset {
   // One entry for each finished stage, in their order.
   std::vector<Provenance> History(const std::string& name) const;
 
+  // The rows of the finding view, without loading the sequence.
+  std::vector<Finding> Findings(const std::string& name) const;
+
   // Stores the ingest stage: the recording, its tracks and its video, if any. A sequence with the
   // same fingerprint is replaced and keeps its name. Otherwise a name that is taken gains a
   // number. Returns the name.

@@ -1,0 +1,183 @@
+#include "schema/dataset.h"
+
+#include "schema/error.h"
+#include "schema/store/format.h"
+#include "schema/store/matches.h"
+#include "schema/store/stages.h"
+#include "schema/store/stored_video.h"
+#include "schema/store/table.h"
+
+namespace plumbline {
+namespace {
+
+std::optional<std::int64_t> FindSequence(Database& database, const std::string& name) {
+  std::optional<std::int64_t> id;
+  Statement(database, "SELECT sequence_id FROM sequence WHERE name = ?").Bind(name).Next(id);
+  return id;
+}
+
+std::int64_t IdOf(Database& database, const std::string& name) {
+  const auto id = FindSequence(database, name);
+  if (!id) {
+    throw Error(database.path(), "has no sequence named '" + name + "'",
+                "`plumbline info` lists its sequences");
+  }
+  return *id;
+}
+
+void DeleteSequence(Database& database, std::int64_t id) {
+  Statement(database, "DELETE FROM sequence WHERE sequence_id = ?").Bind(id).Next();
+}
+
+struct Slot {
+  std::optional<std::int64_t> id;
+  std::string name;
+};
+
+// An empty sequence, in the place of the one with this fingerprint or else under a free name.
+Slot MakeSlot(Database& database, const std::string& name, const std::string& fingerprint) {
+  Slot slot{.name = name};
+  Statement(database, "SELECT sequence_id, name FROM sequence WHERE fingerprint = ?")
+      .Bind(fingerprint)
+      .Next(slot.id, slot.name);
+  if (slot.id) DeleteSequence(database, *slot.id);
+  for (int number = 2; FindSequence(database, slot.name); ++number) {
+    slot.name = name + "-" + std::to_string(number);
+  }
+  Table(database, "sequence").Insert(slot.id, slot.name, fingerprint);
+  slot.id = IdOf(database, slot.name);
+  return slot;
+}
+
+// Every table that hangs from the sequences. One that a user has added does not.
+std::vector<std::string> DependentTables(Database& database) {
+  Statement rows(database,
+                 "WITH RECURSIVE dependent(name, depth) AS (SELECT 'sequence', 0 UNION "
+                 "  SELECT t.name, d.depth + 1 FROM dependent d, sqlite_schema t, "
+                 "    pragma_foreign_key_list(t.name) k "
+                 "  WHERE t.type = 'table' AND k.\"table\" = d.name AND t.name != d.name) "
+                 "SELECT name FROM dependent WHERE depth > 0 GROUP BY name ORDER BY max(depth)");
+  std::vector<std::string> names;
+  for (std::string name; rows.Next(name);) names.push_back(name);
+  return names;
+}
+
+}  // namespace
+
+Dataset::Dataset(std::shared_ptr<Database> database) : database_(std::move(database)) {}
+
+Dataset Dataset::Open(const std::filesystem::path& path) {
+  return Dataset(ConnectReader(path, CurrentMigrations()));
+}
+
+Dataset Dataset::OpenForWriting(const std::filesystem::path& path,
+                                const std::function<void()>& waiting) {
+  return Dataset(ConnectWriter(path, CurrentMigrations(), waiting));
+}
+
+const std::filesystem::path& Dataset::path() const { return database_->path(); }
+
+std::vector<SequenceInfo> Dataset::Sequences() const {
+  const Transaction transaction(*database_);
+  Statement rows(*database_,
+                 "SELECT name, frames, posed_frames, segments, pairs, time_offset_s, "
+                 "  time_offset_sigma_s, drift_ppm, readout_s, mount_qw, mount_qx, mount_qy, "
+                 "  mount_qz, gravity_source, verdict, fingerprint, "
+                 "  (SELECT max(stage) FROM stage WHERE sequence_id = s.sequence_id) "
+                 "FROM sequence s JOIN sequence_info ON sequence = name ORDER BY sequence_id");
+  std::vector<SequenceInfo> sequences;
+  SequenceInfo row;
+  int stage = 0;
+  while (rows.Next(row.name, row.frames, row.posed_frames, row.segments, row.pairs,
+                   row.time_offset_s, row.time_offset_sigma_s, row.drift_ppm, row.readout_s,
+                   row.cam_from_imu, row.gravity_source, row.verdict, row.fingerprint, stage)) {
+    row.stage = kStages.at(stage);
+    sequences.push_back(row);
+  }
+  return sequences;
+}
+
+Sequence Dataset::Load(const std::string& name) const {
+  const Transaction transaction(*database_);
+  const std::int64_t id = IdOf(*database_, name);
+  Sequence sequence = LoadStages(*database_, id);
+  sequence.recording.name = name;
+  LoadMatches(*database_, id, sequence);
+  return sequence;
+}
+
+Sequence Dataset::LoadWithoutMatches(const std::string& name) const {
+  const Transaction transaction(*database_);
+  Sequence sequence = LoadStages(*database_, IdOf(*database_, name));
+  sequence.recording.name = name;
+  return sequence;
+}
+
+std::unique_ptr<PacketSource> Dataset::OpenVideo(const std::string& name) const {
+  const Transaction transaction(*database_);
+  return LoadVideo(database_, IdOf(*database_, name));
+}
+
+std::vector<Provenance> Dataset::History(const std::string& name) const {
+  const Transaction transaction(*database_);
+  return LoadHistory(*database_, IdOf(*database_, name));
+}
+
+std::vector<Finding> Dataset::Findings(const std::string& name) const {
+  const Transaction transaction(*database_);
+  IdOf(*database_, name);
+  Statement rows(*database_,
+                 "SELECT code, severity, message, first_frame, last_frame FROM finding "
+                 "WHERE sequence = ?");
+  rows.Bind(name);
+  std::vector<Finding> findings;
+  for (Finding row; rows.Next(row.code, row.severity, row.message, row.frames);) {
+    findings.push_back(row);
+  }
+  return findings;
+}
+
+std::string Dataset::Add(const Sequence& sequence, PacketSource* video,
+                         const std::string& fingerprint, const Provenance& provenance) {
+  if (provenance.stage != Stage::kIngest) throw std::invalid_argument("Add stores only ingest");
+  Transaction transaction(*database_, Transaction::Lock::kExclusive);
+  const Slot slot = MakeSlot(*database_, sequence.recording.name, fingerprint);
+  SaveStage(*database_, *slot.id, sequence, provenance);
+  if (video != nullptr) SaveVideo(*database_, *slot.id, *video);
+  transaction.Commit();
+  return slot.name;
+}
+
+void Dataset::Save(const Sequence& sequence, const Provenance& provenance) {
+  if (provenance.stage == Stage::kIngest) throw std::invalid_argument("ingest is stored by Add");
+  Transaction transaction(*database_, Transaction::Lock::kExclusive);
+  SaveStage(*database_, IdOf(*database_, sequence.recording.name), sequence, provenance);
+  transaction.Commit();
+}
+
+std::string Dataset::Copy(const Dataset& source, const std::string& name) {
+  if (std::filesystem::equivalent(source.path(), path())) return name;
+  Database& from = *source.database_;
+  const Transaction reading(from);
+  const std::int64_t source_id = IdOf(from, name);
+  std::string fingerprint;
+  Statement(from, "SELECT fingerprint FROM sequence WHERE sequence_id = ?")
+      .Bind(source_id)
+      .Next(fingerprint);
+
+  Transaction transaction(*database_, Transaction::Lock::kExclusive);
+  const Slot slot = MakeSlot(*database_, name, fingerprint);
+  for (const std::string& table : DependentTables(*database_)) {
+    Table(*database_, table).CopyFrom(from, source_id, *slot.id);
+  }
+  transaction.Commit();
+  return slot.name;
+}
+
+void Dataset::Remove(const std::string& name) {
+  Transaction transaction(*database_, Transaction::Lock::kExclusive);
+  DeleteSequence(*database_, IdOf(*database_, name));
+  transaction.Commit();
+}
+
+}  // namespace plumbline
