@@ -1,0 +1,94 @@
+#include "sync/fit/accelerations.h"
+
+#include <algorithm>
+
+#include "sync/imu/attitude.h"
+
+namespace plumbline {
+namespace {
+
+using Matrix34 = Eigen::Matrix<double, 3, 4>;
+
+// Between two poses the gyro says how the phone turned. Without it they must be close.
+bool Bridges(const Sensors& sensors, double from_s, double to_s) {
+  if (!sensors.accel_m_s2.Covers(from_s, to_s)) return false;
+  if (sensors.gyro.empty()) return to_s - from_s < 0.11;
+  return to_s - from_s < 1.5 && sensors.gyro.Covers(from_s, to_s);
+}
+
+struct Instant {
+  double time_s;
+  Eigen::Quaterniond world_from_imu;
+};
+
+void Integrate(const Sensors& sensors, const GyroCorrection& correction, const Instant& from,
+               const Instant& to, Matrix34& once, Matrix34& twice) {
+  constexpr double kLongestStepS = 0.005;
+  std::optional<Attitude> attitude;
+  if (!sensors.gyro.empty()) attitude.emplace(sensors.gyro, correction, from.time_s, to.time_s);
+  const auto carried = [&](double time_s) {
+    return attitude ? from.world_from_imu * attitude->Between(from.time_s, time_s)
+                    : from.world_from_imu;
+  };
+  const Eigen::Vector3d miss = Log(carried(to.time_s).conjugate() * to.world_from_imu);
+  const int steps = 1 + static_cast<int>((to.time_s - from.time_s) / kLongestStepS);
+  const double step_s = (to.time_s - from.time_s) / steps;
+  for (int k = 0; k < steps; ++k) {
+    const double begin_s = from.time_s + k * step_s;
+    const Eigen::Matrix3d rotation =
+        (carried(begin_s + step_s / 2) * Exp(miss * (k + 0.5) / steps)).matrix();
+    Matrix34 value;
+    value << rotation, rotation * sensors.accel_m_s2.Mean(begin_s, begin_s + step_s);
+    twice += (once + value * (step_s / 2)) * step_s;
+    once += value * step_s;
+  }
+}
+
+}  // namespace
+
+InertialPath::InertialPath(const Segment& segment, const Sensors& sensors,
+                           const ImuAlignment& alignment, const Clock& clock) {
+  Matrix34 once = Matrix34::Zero();
+  Matrix34 twice = Matrix34::Zero();
+  std::optional<Instant> before;
+  int breaks = 0;
+  for (const Shot& shot : segment) {
+    const Eigen::Quaterniond world_from_cam = shot.cam_from_world.rotation.conjugate();
+    const Instant now{clock.LogTime(shot.time_s), world_from_cam * alignment.cam_from_imu.value()};
+    if (before && Bridges(sensors, before->time_s, now.time_s)) {
+      Integrate(sensors, {alignment.gyro_factor, alignment.gyro_bias_rad_s}, *before, now, once,
+                twice);
+    } else {
+      ++breaks;
+    }
+    nodes_.push_back(
+        {now.time_s, breaks, Centre(shot.cam_from_world), world_from_cam.matrix(), twice});
+    before = now;
+  }
+}
+
+std::vector<Acceleration> InertialPath::Accelerations(double span_s) const {
+  std::vector<Acceleration> accelerations;
+  for (const Node& middle : nodes_) {
+    auto first = std::ranges::upper_bound(nodes_, middle.time_s - span_s, {}, &Node::time_s);
+    const auto last = std::ranges::lower_bound(nodes_, middle.time_s + span_s, {}, &Node::time_s);
+    if (first == nodes_.begin() || last == nodes_.end() || (--first)->breaks != last->breaks) {
+      continue;
+    }
+    const double half_s = (last->time_s - first->time_s) / 2;
+    const double early = 1 / ((middle.time_s - first->time_s) * half_s);
+    const double late = 1 / ((last->time_s - middle.time_s) * half_s);
+    const auto second_difference = [&](auto member) {
+      return (early * ((*first).*member - middle.*member) +
+              late * ((*last).*member - middle.*member))
+          .eval();
+    };
+    const Matrix34 felt = second_difference(&Node::integral);
+    accelerations.push_back({middle.time_s, second_difference(&Node::centre),
+                             second_difference(&Node::world_from_cam), felt.col(3),
+                             felt.leftCols<3>()});
+  }
+  return accelerations;
+}
+
+}  // namespace plumbline

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <vector>
+
+#include "schema/sync.h"
+#include "sync/imu/sensors.h"
+#include "sync/match/turns.h"
+
+namespace plumbline {
+
+// The acceleration between three shots as the poses show it and as the accelerometer felt it, in
+// the segment's world. With the right scale, lever arm, bias and up,
+//   scale * of_camera + of_lever * lever = force - world_from_imu * bias - g * up.
+struct Acceleration {
+  double time_s = 0.0;
+  Eigen::Vector3d of_camera;
+  Eigen::Matrix3d of_lever;
+  Eigen::Vector3d force_m_s2;
+  Eigen::Matrix3d world_from_imu;
+};
+
+// A segment's poses beside the accelerometer's double integral along them.
+class InertialPath {
+ public:
+  // The alignment must have a mount. The accelerometer keeps the sign that it has in the log.
+  InertialPath(const Segment& segment, const Sensors& sensors, const ImuAlignment& alignment,
+               const Clock& clock);
+
+  // One for each shot that has others about `span_s` before and after it, and an unbroken log.
+  std::vector<Acceleration> Accelerations(double span_s) const;
+
+ private:
+  struct Node {
+    double time_s;
+    int breaks;  // How often the log was broken up to here.
+    Eigen::Vector3d centre;
+    Eigen::Matrix3d world_from_cam;
+    Eigen::Matrix<double, 3, 4> integral;  // Twice over time, of world_from_imu and of the force.
+  };
+
+  std::vector<Node> nodes_;
+};
+
+}  // namespace plumbline

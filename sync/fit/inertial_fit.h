@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "sync/fit/accelerations.h"
+
+namespace plumbline {
+
+struct FittedSegment {
+  Eigen::Vector3d up_in_world;
+  double tilt_sigma_deg = 0.0;
+  double scale = 0.0;        // Metres per unit of the poses.
+  double scale_sigma = 0.0;  // In the same unit.
+  double residual_m_s2 = 0.0;
+  double motion_m_s2 = 0.0;  // The acceleration that the fit explains, to hold against that.
+};
+
+// The equation holds as well with every sign changed. So from an accelerometer that points down,
+// all of this comes out negated, and the scales are negative.
+struct InertialFit {
+  std::vector<std::optional<FittedSegment>> segments;  // Nothing for one that is too short.
+  Eigen::Vector3d accel_bias_m_s2 = Eigen::Vector3d::Zero();
+  Eigen::Vector3d imu_in_cam_m = Eigen::Vector3d::Zero();
+};
+
+// Each segment has its own tilt and scale. They share the bias and the lever arm, which a short one
+// could not tell from its tilt.
+InertialFit FitInertial(const std::vector<InertialPath>& paths);
+
+}  // namespace plumbline

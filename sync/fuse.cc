@@ -1,0 +1,110 @@
+#include "sync/fuse.h"
+
+#include <algorithm>
+
+#include "sync/judge/accel_sign.h"
+#include "sync/judge/gravity.h"
+#include "sync/judge/segments.h"
+#include "sync/match/evidence.h"
+
+namespace plumbline {
+namespace {
+
+std::vector<Segment> SegmentsOf(const Reconstruction& reconstruction, const Timeline& timeline) {
+  std::vector<Segment> segments(reconstruction.segments);
+  for (int k = 0; k < std::ssize(reconstruction.frames); ++k) {
+    if (const auto& posed = reconstruction.frames[k]) {
+      segments.at(posed->segment).push_back({k, timeline.times_s().at(k), posed->cam_from_world});
+    }
+  }
+  return segments;
+}
+
+// The poses usually know better. But they may cover only a scrap of the video, or nothing.
+bool PosesKnowBetter(const Matching& matching, const Sync& sync) {
+  if (sync.stabilised) return false;
+  const std::optional<double> rough_sigma_s = sync.alignment.offset_sigma_s;
+  if (matching.outcome == Outcome::kMatched) {
+    return !rough_sigma_s || matching.estimates[0].shift_sigma_s < 3 * *rough_sigma_s;
+  }
+  if (matching.outcome == Outcome::kStabilised) return true;
+  if (rough_sigma_s || !sync.gyro_in_cam_rad_s.empty()) return false;
+  return matching.outcome != Outcome::kWeak ||
+         (!sync.alignment.cam_from_imu && VerdictOf(sync.findings) != Verdict::kBad);
+}
+
+// What the sync stage concluded, to stand for good.
+void KeepSync(const Sync& sync, Decision& decision, Gravity& gravity) {
+  decision = {.alignment = sync.alignment, .stabilised = sync.stabilised};
+  gravity = {sync.gravity};
+  for (Finding finding : sync.findings) {
+    if (!finding.provisional || finding.code == "accel_sign") continue;
+    finding.provisional = false;
+    gravity.findings.push_back(finding);
+  }
+}
+
+InertialFit FitSegments(const SyncInputs& inputs, const Decision& decision,
+                        const std::vector<Segment>& segments) {
+  const ImuAlignment& alignment = decision.alignment;
+  if (inputs.sensors.accel_m_s2.empty() || !alignment.offset_ns || !alignment.cam_from_imu ||
+      decision.stabilised) {
+    return {};
+  }
+  std::vector<InertialPath> paths;
+  for (const Segment& segment : segments) {
+    paths.emplace_back(segment, inputs.sensors, alignment, ClockOf(alignment, inputs.timeline));
+  }
+  return FitInertial(paths);
+}
+
+void SettleSign(const SyncInputs& inputs, const Gravity& gravity, const InertialFit& fit,
+                Fusion& fusion) {
+  const std::optional<double> sign = MeasuredSign(fit);
+  if (sign && *sign * fusion.alignment.accel_factor < 0) {
+    fusion.alignment.accel_factor *= -1;
+    for (FrameGravity& frame : fusion.gravity) {
+      if (frame.down && !inputs.GravityIsGiven()) *frame.down *= -1;
+    }
+  }
+  const std::optional<Finding> finding =
+      sign ? CheckedSign(inputs, fusion.alignment)
+           : UncheckedSign(inputs, gravity, /*fit_to_come=*/false);
+  if (finding) fusion.findings.push_back(*finding);
+}
+
+}  // namespace
+
+Fusion Fuse(const Recording& recording, const Sync& sync, const Reconstruction& reconstruction,
+            const SyncOptions& options) {
+  if (recording.frames.empty()) return {};
+  const SyncInputs inputs(recording, options, sync.frames);
+  const std::vector<Segment> segments = SegmentsOf(reconstruction, inputs.timeline);
+  const Clock expected =
+      sync.alignment.offset_ns ? ClockOf(sync.alignment, inputs.timeline) : inputs.ExpectedClock();
+  const Matching matching =
+      Search(PoseEvidence(segments, inputs.sensors), inputs.sensors, expected);
+
+  Decision decision;
+  Gravity gravity;
+  if (PosesKnowBetter(matching, sync)) {
+    decision = Decide(inputs, matching, /*rough=*/false);
+    gravity = FindGravity(inputs, decision);
+  } else {
+    KeepSync(sync, decision, gravity);
+  }
+  Fusion fusion{.alignment = decision.alignment,
+                .gravity = gravity.frames,
+                .findings = AlignmentFindings(inputs, decision, gravity)};
+
+  const InertialFit fit = FitSegments(inputs, decision, segments);
+  SettleSign(inputs, gravity, fit, fusion);
+  if (reconstruction.imported) {
+    fusion.segments.resize(segments.size());
+  } else {
+    AddSegmentFits(inputs, segments, fit, fusion);
+  }
+  return fusion;
+}
+
+}  // namespace plumbline

@@ -1,0 +1,160 @@
+#include "sync/judge/decision.h"
+
+#include <algorithm>
+
+#include "schema/units.h"
+#include "sync/judge/messages.h"
+
+namespace plumbline {
+namespace {
+
+using Eigen::Matrix3d;
+
+constexpr double kCrystalDrift = 5e-5;      // What two ordinary clocks differ by.
+constexpr double kNominalSigmaDeg = 1.0;    // How squarely phones are assembled.
+constexpr double kGoodMountSigmaDeg = 1.0;  // Gravity is no better than the mount.
+constexpr double kUselessMountSigmaDeg = 5.0;
+constexpr double kLargeBiasRadS = 0.02;  // Phones calibrate theirs to well below this.
+
+// A drift that stands out from its sigma is taken as measured. Any other is mostly noise.
+double BelievedDrift(const Estimate& estimate) {
+  if (std::abs(estimate.clock.drift) > 3 * estimate.drift_sigma) return estimate.clock.drift;
+  return estimate.clock.drift / (1 + std::pow(estimate.drift_sigma / kCrystalDrift, 2));
+}
+
+// Where the motion leaves the mount in doubt and does not contradict the app's, that fills in.
+void ApplyNominalMount(const Eigen::Quaterniond& nominal, Estimate& estimate) {
+  const Matrix3d covariance = estimate.mount_covariance;
+  if (ToDegrees(WorstSigma(covariance)) < kGoodMountSigmaDeg) return;
+  const Matrix3d inverse =
+      (covariance + std::pow(ToRadians(kNominalSigmaDeg), 2) * Matrix3d::Identity()).inverse();
+  const Eigen::Vector3d difference = Log(nominal * estimate.cam_from_imu.conjugate());
+  if (difference.dot(inverse * difference) > 16) return;
+  estimate.cam_from_imu = Exp(covariance * inverse * difference) * estimate.cam_from_imu;
+  estimate.mount_covariance -= covariance * inverse * covariance;
+}
+
+void TakeMount(const SyncInputs& inputs, Estimate estimate, bool rough, Decision& decision) {
+  const auto& nominal = inputs.recording.imu.nominal_cam_from_imu;
+  if (rough && inputs.sensors.gyro.empty()) {
+    estimate.mount_covariance.diagonal().array() += std::pow(ToRadians(2), 2);  // From travel.
+  }
+  const bool mirrored = estimate.gyro.factor < 0;
+  if (nominal && !mirrored) ApplyNominalMount(*nominal, estimate);
+  const double sigma_deg = ToDegrees(WorstSigma(estimate.mount_covariance));
+  if (const auto& given = inputs.options.cam_from_imu) {
+    const double apart_deg = AngleBetweenDeg(given->normalized(), estimate.cam_from_imu);
+    if (apart_deg > 2 + 4 * sigma_deg) decision.findings.push_back(GivenMountDisagrees(apart_deg));
+    return;
+  }
+  if (sigma_deg > kUselessMountSigmaDeg) return;
+  decision.alignment.cam_from_imu = estimate.cam_from_imu.normalized();
+  if (sigma_deg > kGoodMountSigmaDeg && !rough) decision.findings.push_back(LooseMount(sigma_deg));
+  if (!nominal || mirrored || AngleBetweenDeg(*nominal, estimate.cam_from_imu) > 10) {
+    decision.findings.push_back(MountFound(estimate.cam_from_imu, mirrored, nominal.has_value()));
+  }
+}
+
+void TakeGyro(const Estimate& estimate, Decision& decision) {
+  decision.alignment.gyro_factor = estimate.gyro.factor;
+  decision.alignment.gyro_bias_rad_s = estimate.gyro.bias_rad_s;
+  decision.bias_sigma_rad_s = estimate.bias_sigma_rad_s;
+  const double bias_rad_s = estimate.gyro.bias_rad_s.norm();
+  if (bias_rad_s > kLargeBiasRadS + 3 * estimate.bias_sigma_rad_s) {
+    decision.findings.push_back(GyroBiasRemoved(bias_rad_s));
+  }
+}
+
+void TakeClock(const SyncInputs& inputs, const Estimate& estimate, bool rough, Decision& decision) {
+  // The lens and the shutter are only roughly modelled against the image.
+  const double sigma_s = std::hypot(estimate.shift_sigma_s, rough ? 3e-4 : 3e-5);
+  const std::int64_t offset_ns = inputs.timeline.OffsetNs(estimate.clock);
+  const double drift = BelievedDrift(estimate);
+  decision.alignment.drift_ppm = 1e6 * drift;
+  const double slip_s = drift * 2 * inputs.timeline.times_s().back();
+  if (std::abs(drift) > kCrystalDrift && std::abs(drift) > 3 * estimate.drift_sigma) {
+    decision.findings.push_back(DriftCorrected(1e6 * drift, slip_s));
+  }
+  if (const auto& given_ns = inputs.options.time_offset_ns) {
+    const double apart_s = std::abs(ToSeconds(*given_ns - offset_ns));
+    if (apart_s > 0.002 + 4 * sigma_s) {
+      decision.findings.push_back(GivenOffsetDisagrees(apart_s, offset_ns));
+    }
+    return;
+  }
+  decision.alignment.offset_ns = offset_ns;
+  decision.alignment.offset_sigma_s = sigma_s;
+  if (std::abs(ToSeconds(offset_ns)) > 3 * sigma_s) {
+    decision.findings.push_back(OffsetCorrected(offset_ns, sigma_s));
+  }
+}
+
+bool ClocksOverlap(const SyncInputs& inputs) {
+  const Clock clock = inputs.ExpectedClock();
+  const Signal& log = inputs.sensors.Leading();
+  return clock.LogTime(inputs.timeline.times_s().back()) >= log.begin_s() &&
+         clock.LogTime(inputs.timeline.times_s().front()) <= log.end_s();
+}
+
+// Without a match, keep the expected clock, and what a fit at about that clock could still tell.
+void FallBack(const SyncInputs& inputs, const Matching& matching, bool rough, Decision& decision) {
+  constexpr double kNearS = 0.15;
+  const bool overlap = ClocksOverlap(inputs);
+  if (!inputs.options.time_offset_ns) {
+    decision.findings.push_back(OffsetUnknown(matching, overlap));
+  }
+  if (!overlap) return;
+  decision.alignment.offset_ns = inputs.options.time_offset_ns.value_or(0);
+  const auto near = std::ranges::find_if(matching.estimates, [&](const Estimate& estimate) {
+    return std::abs(estimate.clock.shift_s - inputs.ExpectedClock().shift_s) < kNearS;
+  });
+  if (near != matching.estimates.end() && near->consistent &&
+      ToDegrees(WorstSigma(near->mount_covariance)) < kUselessMountSigmaDeg) {
+    TakeGyro(*near, decision);
+    TakeMount(inputs, *near, rough, decision);
+  } else if (!inputs.options.cam_from_imu && inputs.recording.imu.nominal_cam_from_imu) {
+    decision.alignment.cam_from_imu = inputs.recording.imu.nominal_cam_from_imu;
+    decision.findings.push_back(NominalMountUnchecked());
+  }
+}
+
+}  // namespace
+
+Decision Decide(const SyncInputs& inputs, const Matching& matching, bool rough) {
+  Decision decision;
+  ImuAlignment& alignment = decision.alignment;
+  if (inputs.sensors.Leading().empty()) return decision;
+  alignment.gyro_factor = inputs.sensors.gyro_factor;
+  const bool declared = inputs.recording.stabilised.value_or(false);
+  decision.stabilised = declared || matching.outcome == Outcome::kStabilised;
+  if (decision.stabilised) {
+    decision.findings.push_back(Stabilised(declared, matching.shake_share));
+    if (declared && ClocksOverlap(inputs)) alignment.offset_ns = 0;
+  } else if (matching.outcome == Outcome::kMatched) {
+    TakeClock(inputs, matching.estimates[0], rough, decision);
+    TakeGyro(matching.estimates[0], decision);
+    TakeMount(inputs, matching.estimates[0], rough, decision);
+  } else if (matching.outcome == Outcome::kMismatch) {
+    decision.findings.push_back(NoOffsetFits());
+  } else {
+    FallBack(inputs, matching, rough, decision);
+  }
+
+  if (inputs.options.time_offset_ns) alignment.offset_ns = inputs.options.time_offset_ns;
+  if (inputs.options.cam_from_imu)
+    alignment.cam_from_imu = inputs.options.cam_from_imu->normalized();
+  if (alignment.offset_ns && !alignment.cam_from_imu &&
+      VerdictOf(decision.findings) != Verdict::kBad) {
+    decision.findings.push_back(MountUnknown(rough && inputs.sensors.gyro.empty()));
+  }
+  if (std::abs(alignment.gyro_factor) != 1) decision.findings.push_back(GyroInDegrees());
+  // Axes that are mirrored for one sensor are most likely mirrored for both.
+  alignment.accel_factor = std::copysign(inputs.sensors.accel_factor, alignment.gyro_factor);
+  return decision;
+}
+
+Clock ClockOf(const ImuAlignment& alignment, const Timeline& timeline) {
+  return timeline.ClockAt(alignment.offset_ns.value(), 1e-6 * alignment.drift_ppm.value_or(0));
+}
+
+}  // namespace plumbline

@@ -1,0 +1,126 @@
+#include "sync/judge/segments.h"
+
+#include <fmt/core.h>
+
+#include "schema/units.h"
+
+namespace plumbline {
+namespace {
+
+using Eigen::Vector3d;
+
+constexpr double kSureSigmas = 5.0;
+constexpr double kLargestScaleSigma = 0.05;
+constexpr double kLargestTiltSigmaDeg = 1.5;
+constexpr double kLargestResidualMS2 = 0.2;  // As much as 1.2° of tilt.
+constexpr double kLargeAccelBiasMS2 = 0.3;   // Up to 1.8° in `down`.
+
+bool Contradicts(const FittedSegment& segment, double sign) {
+  const bool unexplained = segment.residual_m_s2 > kLargestResidualMS2 &&
+                           segment.residual_m_s2 > segment.motion_m_s2 / 3;
+  return unexplained || sign * segment.scale < -kSureSigmas * segment.scale_sigma;
+}
+
+Eigen::Quaterniond UprightFromWorld(const Vector3d& up_in_world) {
+  const Vector3d up = up_in_world.normalized();
+  const Vector3d side = up.unitOrthogonal();
+  Eigen::Matrix3d axes;
+  axes << side, up.cross(side), up;
+  return Eigen::Quaterniond(axes.transpose());
+}
+
+SegmentFit FromDown(const Segment& shots, const std::vector<FrameGravity>& gravity) {
+  Vector3d up = Vector3d::Zero();
+  for (const Shot& shot : shots) {
+    if (const auto& down = gravity[shot.frame].down) {
+      up -= shot.cam_from_world.rotation.conjugate() * *down;
+    }
+  }
+  return up.isZero() ? SegmentFit() : SegmentFit{UprightFromWorld(up)};
+}
+
+SegmentFit FromFit(const FittedSegment& segment, const InertialFit& fit, double sign,
+                   bool in_metres) {
+  SegmentFit result{.upright_from_world = UprightFromWorld(sign * segment.up_in_world),
+                    .fused = true,
+                    .tilt_sigma_deg = segment.tilt_sigma_deg,
+                    .accel_bias_m_s2 = sign * fit.accel_bias_m_s2};
+  if (in_metres && segment.scale_sigma < kLargestScaleSigma * sign * segment.scale) {
+    result.metric = true;
+    result.scale = sign * segment.scale;
+    result.scale_sigma_percent = 100 * segment.scale_sigma / result.scale;
+    result.imu_in_cam_m = sign * fit.imu_in_cam_m;
+  }
+  return result;
+}
+
+Finding Contradiction(const FittedSegment& segment, FrameRange frames) {
+  return {
+      "gravity_mismatch", Severity::kWarning,
+      fmt::format("The accelerometer does not follow these poses: {:.2f} m/s² stay unexplained, "
+                  "so they get no fused gravity and no scale. Either the poses are bent, or the "
+                  "accelerometer's axes or times are not the gyroscope's; check the log.",
+                  segment.residual_m_s2),
+      frames};
+}
+
+Finding NoScale(FrameRange frames) {
+  return {"weak_motion", Severity::kNote,
+          "This segment is too short, or its speed too even, to give a metric scale. Its poses "
+          "keep a scale of their own. For metres, start, stop and sway as you record.",
+          frames};
+}
+
+Finding AccelBias(double bias_m_s2) {
+  return {
+      "bias", Severity::kWarning,
+      fmt::format("The accelerometer has a bias of {:.2f} m/s². The fused gravity is free of it, "
+                  "but the IMU's own may be off by up to {:.1f}°. Calibrate the sensor.",
+                  bias_m_s2, ToDegrees(bias_m_s2 / kStandardGravity))};
+}
+
+}  // namespace
+
+std::optional<double> MeasuredSign(const InertialFit& fit) {
+  double evidence = 0;  // Squared sigmas, with the scale's sign.
+  for (const auto& segment : fit.segments) {
+    if (!segment || Contradicts(*segment, segment->scale < 0 ? -1 : 1)) continue;
+    evidence += segment->scale * std::abs(segment->scale) / std::pow(segment->scale_sigma, 2);
+  }
+  if (std::abs(evidence) < kSureSigmas * kSureSigmas) return std::nullopt;
+  return std::copysign(1.0, evidence);
+}
+
+void AddSegmentFits(const SyncInputs& inputs, const std::vector<Segment>& segments,
+                    const InertialFit& fit, Fusion& fusion) {
+  const double sign = std::copysign(1.0, fusion.alignment.accel_factor);
+  bool any_fused = false;
+  std::vector<Finding> findings;
+  for (std::size_t k = 0; k < segments.size(); ++k) {
+    SegmentFit& result = fusion.segments.emplace_back(FromDown(segments[k], fusion.gravity));
+    if (k >= fit.segments.size() || segments[k].empty()) continue;
+    const FrameRange frames{segments[k].front().frame, segments[k].back().frame};
+    const std::optional<FittedSegment>& segment = fit.segments[k];
+    if (segment && Contradicts(*segment, sign)) {
+      findings.push_back(Contradiction(*segment, frames));
+      continue;
+    }
+    if (segment && segment->tilt_sigma_deg < kLargestTiltSigmaDeg) {
+      result = FromFit(*segment, fit, sign, inputs.sensors.accel_metric);
+      any_fused = true;
+    }
+    if (!result.metric && inputs.sensors.accel_metric) findings.push_back(NoScale(frames));
+  }
+  for (Finding& finding : findings) {
+    // With nothing to vouch for the accelerometer, `down` cannot be trusted either.
+    if (finding.severity == Severity::kWarning && !any_fused && !inputs.GravityIsGiven()) {
+      finding.severity = Severity::kError;
+    }
+    fusion.findings.push_back(finding);
+  }
+  if (any_fused && fit.accel_bias_m_s2.norm() > kLargeAccelBiasMS2) {
+    fusion.findings.push_back(AccelBias(fit.accel_bias_m_s2.norm()));
+  }
+}
+
+}  // namespace plumbline

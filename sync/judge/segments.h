@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "schema/fusion.h"
+#include "sync/fit/inertial_fit.h"
+#include "sync/judge/inputs.h"
+
+namespace plumbline {
+
+// 1 if the accelerometer as logged points up at rest, -1 if down. Nothing if the fit cannot tell.
+std::optional<double> MeasuredSign(const InertialFit& fit);
+
+// Gives `fusion`, whose alignment and gravity are final, one SegmentFit per segment and the
+// findings about them. A segment that the fit does not fix is set upright by its frames' `down`.
+void AddSegmentFits(const SyncInputs& inputs, const std::vector<Segment>& segments,
+                    const InertialFit& fit, Fusion& fusion);
+
+}  // namespace plumbline

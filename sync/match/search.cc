@@ -1,0 +1,138 @@
+#include "sync/match/search.h"
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+
+#include "schema/statistics.h"
+#include "schema/units.h"
+#include "sync/match/starts.h"
+
+namespace plumbline {
+namespace {
+
+constexpr double kLeastContrast = 2.0;
+constexpr double kLargestSigmaS = 0.02;
+constexpr double kSameOffsetS = 0.05;
+constexpr double kAlike = 1.3;  // Residuals within this factor fit equally well.
+
+constexpr double kShakeReachS = 0.15;
+constexpr double kLeastShakeRadS = 0.01;  // Several times a phone gyro's noise.
+
+bool Stands(const Estimate& estimate) {
+  return estimate.contrast > kLeastContrast && estimate.shift_sigma_s < kLargestSigmaS;
+}
+
+// Mirrored axes are rare, so they must fit clearly better.
+double Rank(const Estimate& estimate) {
+  return estimate.residual * (estimate.gyro.factor < 0 ? 1.15 : 1) *
+         (Stands(estimate) ? 1 : kAlike);
+}
+
+std::vector<Reading> RateReadings(const std::vector<Turn>& turns, double drift) {
+  std::vector<Reading> readings;
+  for (const Turn& turn : turns) {
+    readings.push_back({turn.begin_s * (1 + drift), turn.end_s * (1 + drift), turn.RateRadS()});
+  }
+  return readings;
+}
+
+// Clocks that drift apart by more than a shake lasts blur the correlation. These bring any drift
+// up to 1% within that, or as much of it as a few more searches can.
+std::vector<double> OtherDrifts(const std::vector<Turn>& turns) {
+  std::vector<double> drifts;
+  const double step = turns.empty() ? 1 : 0.2 / (turns.back().end_s - turns[0].begin_s);
+  for (int k = 1; k <= 6 && (k - 0.5) * step < 0.01; ++k) {
+    drifts.insert(drifts.end(), {k * step, -k * step});
+  }
+  return drifts;
+}
+
+void Judge(Matching& matching) {
+  auto& estimates = matching.estimates;
+  if (estimates.empty()) return;
+  std::ranges::stable_sort(estimates, {}, Rank);
+  const Estimate& best = estimates[0];
+  if (!Stands(best)) {
+    matching.outcome = best.consistent ? Outcome::kWeak : Outcome::kMismatch;
+    return;
+  }
+  const auto rival = std::ranges::find_if(estimates, [&](const Estimate& other) {
+    return std::abs(other.clock.shift_s - best.clock.shift_s) > kSameOffsetS &&
+           other.residual < kAlike * best.residual;
+  });
+  matching.outcome = rival == estimates.end() ? Outcome::kMatched : Outcome::kAmbiguous;
+  if (rival != estimates.end()) std::iter_swap(estimates.begin() + 1, rival);
+}
+
+double MedianSize(const Eigen::Matrix3Xd& vectors) {
+  return RobustSigma(vectors.colwise().norm()) / 1.4826;
+}
+
+// With a mount, by roll alone: that needs no focal length, and lenses that steady themselves leave
+// it. Without, by size.
+std::optional<double> ShakeShare(const Evidence& evidence, const Sensors& sensors,
+                                 const Matching& matching) {
+  const Estimate& best = matching.estimates[0];
+  const QuickRates shake = CompareRates(evidence.turns, sensors.gyro, best.clock, kShakeReachS);
+  if (!Stands(best)) {
+    const double logged = sensors.gyro_factor * MedianSize(shake.logged);
+    if (logged < 2 * kLeastShakeRadS) return std::nullopt;
+    return MedianSize(shake.seen) / logged;
+  }
+  std::vector<double> shares;
+  for (int k = 0; k < shake.seen.cols(); ++k) {
+    const double roll = best.gyro.factor * (best.cam_from_imu * shake.logged.col(k)).z();
+    if (std::abs(roll) > kLeastShakeRadS) shares.push_back(shake.seen(2, k) / roll);
+  }
+  return 4 * std::ssize(shares) > shake.seen.cols() ? Median(shares) : std::nullopt;
+}
+
+// A camera that turns about one axis only says nothing of the mount's angle about it. The gyro's
+// noise would pass for knowledge in the fit.
+void DoubtLoneAxis(const Evidence& evidence, const Signal& gyro, Estimate& estimate) {
+  constexpr double kLeastRateRadS = 0.005;
+  const Eigen::Matrix3Xd rates = CompareRates(evidence.turns, gyro, estimate.clock, 5).logged;
+  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> spread;
+  spread.computeDirect(rates.lazyProduct(rates.transpose()) / std::max<double>(1, rates.cols()));
+  if (std::pow(estimate.gyro.factor / kLeastRateRadS, 2) * spread.eigenvalues()[1] > 1) return;
+  const Eigen::Vector3d axis = estimate.cam_from_imu * spread.eigenvectors().col(2);
+  estimate.mount_covariance += axis * axis.transpose();
+}
+
+}  // namespace
+
+Matching Search(const Evidence& evidence, const Sensors& sensors, const Clock& expected) {
+  if (sensors.Leading().empty()) return {};
+  const Signal tilt_rates = sensors.gyro.empty() ? TiltRates(sensors.Vertical()) : Signal();
+  const Signal& rates = sensors.gyro.empty() ? tilt_rates : sensors.gyro;
+  Matching matching;
+  const auto attempt = [&](const Clock& clock) {
+    for (const Estimate& start :
+         StartsAt(clock, evidence.turns, evidence.from_image, rates, sensors)) {
+      if (const auto estimate = evidence.refine(start)) matching.estimates.push_back(*estimate);
+    }
+    Judge(matching);
+  };
+
+  for (const double shift_s : evidence.forces.empty()
+                                  ? LikelyShifts(RateReadings(evidence.turns, 0), rates)
+                                  : LikelyShifts(evidence.forces, sensors.accel_m_s2)) {
+    attempt({shift_s});
+  }
+  if (matching.outcome != Outcome::kMatched) attempt(expected);
+  for (const double drift : OtherDrifts(evidence.turns)) {
+    if (matching.outcome != Outcome::kMismatch) break;
+    const std::vector<double> shifts_s = LikelyShifts(RateReadings(evidence.turns, drift), rates);
+    if (shifts_s.size() == 1) attempt({shifts_s[0], drift});
+  }
+  if (matching.estimates.empty() || sensors.gyro.empty()) return matching;
+
+  for (Estimate& estimate : matching.estimates) DoubtLoneAxis(evidence, sensors.gyro, estimate);
+  matching.shake_share = ShakeShare(evidence, sensors, matching);
+  if (matching.outcome != Outcome::kWeak && matching.shake_share.value_or(1) < 0.5) {
+    matching.outcome = Outcome::kStabilised;
+  }
+  return matching;
+}
+
+}  // namespace plumbline

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "sync/imu/sensors.h"
+#include "sync/match/estimate.h"
+#include "sync/match/turns.h"
+#include "sync/time/correlation.h"
+
+namespace plumbline {
+
+enum class Outcome {
+  kMatched,
+  kWeak,        // The motion is too little, or too even, to tell.
+  kAmbiguous,   // It repeats, and two offsets fit alike.
+  kMismatch,    // There is motion, and no offset explains it.
+  kStabilised,  // The image lacks the shake that the gyro has.
+};
+
+struct Matching {
+  Outcome outcome = Outcome::kWeak;
+  std::vector<Estimate> estimates;    // Best first. Of an ambiguous matching, the rival is second.
+  std::optional<double> shake_share;  // How much of the gyro's shake the image shows.
+};
+
+// What the camera says about its own motion.
+struct Evidence {
+  std::vector<Turn> turns;  // From frame to frame.
+  bool from_image = false;  // Rather than from poses: the focal length is only assumed.
+  Refiner refine;
+  std::vector<Reading> forces;  // If there are any, they are searched for instead of the turns.
+};
+
+// Finds the offsets at which the log is most like the evidence, refines each, and judges the best.
+// `expected` is tried too if none of those will do.
+Matching Search(const Evidence& evidence, const Sensors& sensors, const Clock& expected);
+
+}  // namespace plumbline

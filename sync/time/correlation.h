@@ -1,0 +1,22 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <vector>
+
+#include "sync/imu/signal.h"
+
+namespace plumbline {
+
+// Something that the camera shows about its motion between two frame times.
+struct Reading {
+  double begin_s = 0.0;
+  double end_s = 0.0;
+  Eigen::VectorXd value;
+};
+
+// The few values of Clock::shift_s, best first, at which the signal is most nearly a linear
+// function of the readings. Any axes, units and bias will do. The whole log is searched, in time
+// n log n. Readings are in order of time.
+std::vector<double> LikelyShifts(const std::vector<Reading>& readings, const Signal& signal);
+
+}  // namespace plumbline

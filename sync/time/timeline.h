@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "schema/sync.h"
+#include "sync/time/clock.h"
+
+namespace plumbline {
+
+// The frames' steady times in seconds from mid-sequence, and the way back to nanoseconds.
+class Timeline {
+ public:
+  // At least one frame. `log_origin_ns` is where the log's time is 0.
+  Timeline(const std::vector<SyncedFrame>& frames, std::int64_t log_origin_ns);
+
+  const std::vector<double>& times_s() const { return times_s_; }
+
+  // To and from ImuAlignment::offset_ns. An offset of 0 is the recorded clock.
+  std::int64_t OffsetNs(const Clock& clock) const;
+  Clock ClockAt(std::int64_t offset_ns, double drift) const;
+
+  std::int64_t ImuTimeNs(const Clock& clock, int frame) const;
+  std::int64_t FrameClockNs(const Clock& clock, double log_time_s) const;
+
+ private:
+  std::int64_t middle_ns_;
+  std::int64_t log_origin_ns_;
+  std::vector<double> times_s_;
+};
+
+}  // namespace plumbline
