@@ -20,6 +20,7 @@ struct PairResult {
   std::optional<double> translation_error_deg;
   int inliers = 0;
   std::optional<double> residual_px;
+  std::optional<double> cpu_s;  // Not stored, so that the same input gives the same dataset.
 };
 
 struct Pair {

@@ -1,0 +1,108 @@
+#include "schema/pairs.h"
+
+#include <map>
+
+#include "schema/statistics.h"
+#include "schema/units.h"
+
+namespace plumbline {
+namespace {
+
+// A baseline is short if any of these holds; docs/validation.md has the reasons.
+constexpr double kLargestTranslationSigmaDeg = 2;
+constexpr double kLeastShareOfDepth = 0.002;
+constexpr double kLeastShareOfUsualBaseline = 0.05;  // Only where the depth is unknown.
+
+double Square(double value) { return value * value; }
+
+// The frames' errors are taken as independent. An error of the lens is common to both, and grows
+// with the turn.
+void AddSigmas(const PosedFrame& first, const PosedFrame& second, double lens_share, Pair& pair) {
+  if (!first.covariance || !second.covariance) return;
+  const double lens_rad2 = Square(lens_share * Log(pair.cam2_from_cam1.rotation).norm());
+  pair.rotation_sigma_deg =
+      ToDegrees(std::sqrt(first.covariance->topLeftCorner<3, 3>().trace() +
+                          second.covariance->topLeftCorner<3, 3>().trace() + lens_rad2));
+
+  const double baseline = pair.cam2_from_cam1.translation.norm();
+  if (baseline == 0) return;
+  // t = R2 (C1 - C2), and only its change across itself turns it.
+  const Eigen::Vector3d direction = pair.cam2_from_cam1.translation / baseline;
+  const Eigen::Matrix3d by_centre =
+      (Eigen::Matrix3d::Identity() - direction * direction.transpose()) *
+      second.cam_from_world.rotation.toRotationMatrix() / baseline;
+  Eigen::Matrix<double, 3, 6> by_second;
+  by_second << -Skew(direction), -by_centre;
+  const double poses_rad2 =
+      (by_centre * first.covariance->bottomRightCorner<3, 3>() * by_centre.transpose()).trace() +
+      (by_second * *second.covariance * by_second.transpose()).trace();
+  // A wrong focal length also swings a direction towards the optical axis or away from it.
+  const double swing_rad = lens_share * direction.z() * direction.head<2>().norm();
+  pair.translation_sigma_deg =
+      std::min(180.0, ToDegrees(std::sqrt(poses_rad2 + lens_rad2 + Square(swing_rad))));
+}
+
+// Distances from a frame to the points that it sees.
+class Depths {
+ public:
+  explicit Depths(const Sequence& sequence) : tracks_(sequence.tracks) {
+    for (const Point& point : FinestPoints(sequence)) {
+      if (point.track) positions_[{point.segment, *point.track}] = point.position;
+    }
+  }
+
+  std::optional<double> MedianAt(int frame, const PosedFrame& posed) const {
+    if (tracks_.frames.empty()) return std::nullopt;
+    const Eigen::Vector3d centre = Centre(posed.cam_from_world);
+    std::vector<double> depths;
+    for (const Observation& seen : tracks_.frames.at(frame).observations) {
+      const auto found = positions_.find({posed.segment, seen.track});
+      if (found != positions_.end()) depths.push_back((found->second - centre).norm());
+    }
+    return Median(std::move(depths));
+  }
+
+ private:
+  const Tracks& tracks_;
+  std::map<std::pair<int, int>, Eigen::Vector3d> positions_;  // By segment and track.
+};
+
+void MarkShortBaselines(const Sequence& sequence, const std::vector<FrameInfo>& frames,
+                        std::vector<Pair>& pairs) {
+  std::map<int, std::vector<double>> baselines;  // By segment.
+  for (const Pair& pair : pairs) {
+    baselines[frames[pair.frame1].posed->segment].push_back(pair.cam2_from_cam1.translation.norm());
+  }
+  std::map<int, double> usual;
+  for (const auto& [segment, lengths] : baselines) usual[segment] = *Median(lengths);
+
+  const Depths depths(sequence);
+  for (Pair& pair : pairs) {
+    const PosedFrame& first = *frames[pair.frame1].posed;
+    const std::optional<double> depth = depths.MedianAt(pair.frame1, first);
+    const double least =
+        depth ? kLeastShareOfDepth * *depth : kLeastShareOfUsualBaseline * usual[first.segment];
+    pair.short_baseline = pair.cam2_from_cam1.translation.norm() <= least ||
+                          pair.translation_sigma_deg > kLargestTranslationSigmaDeg;
+  }
+}
+
+}  // namespace
+
+std::vector<Pair> MakePairs(const Sequence& sequence, int gap) {
+  if (gap < 1) throw std::invalid_argument("a pair's gap must be at least 1");
+  const std::vector<FrameInfo> frames = FinestFrames(sequence);
+  std::vector<Pair> pairs;
+  for (int frame = 0; frame < std::ssize(frames) - gap; ++frame) {
+    const std::optional<PosedFrame>& first = frames[frame].posed;
+    const std::optional<PosedFrame>& second = frames[frame + gap].posed;
+    if (!first || !second || first->segment != second->segment) continue;
+    Pair pair{frame, frame + gap, second->cam_from_world * Inverse(first->cam_from_world)};
+    AddSigmas(*first, *second, sequence.reconstruction->lens_sigma_share, pair);
+    pairs.push_back(std::move(pair));
+  }
+  MarkShortBaselines(sequence, frames, pairs);
+  return pairs;
+}
+
+}  // namespace plumbline

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <vector>
+
+#include "schema/sequence.h"
+
+namespace plumbline {
+
+// Each posed frame with the one `gap` later in its segment: the relative pose, its uncertainty and
+// whether its baseline is short, but no matches or results. A sigma is the expected
+// root-mean-square of the error's angle.
+std::vector<Pair> MakePairs(const Sequence& sequence, int gap);
+
+}  // namespace plumbline
