@@ -1,1 +1,3 @@
-plumbline_library(validate PUBLIC plumbline::schema PRIVATE plumbline::solvers fmt::fmt)
+plumbline_library(validate
+  PUBLIC plumbline::schema
+  PRIVATE plumbline::solvers fmt::fmt opencv::core opencv::imgproc opencv::features2d)

@@ -7,8 +7,8 @@
 
 namespace plumbline {
 
-// What validation found in one sequence, as a few indented lines: pairs, the IMU's tilt error, each
-// solver's errors and whether gravity helps. The caller prints the name, verdict and findings.
+// What validation found in one sequence, as a few indented lines: pairs, the IMU's tilt error and
+// each solver's errors. The caller prints the name, verdict and findings.
 std::string FormatSummary(const Validation& validation);
 
 // The paper's Table 1 over the pairs of all these sequences: mean and median errors, AUC and time

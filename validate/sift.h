@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+
+#include "schema/frame_source.h"
+#include "schema/progress.h"
+#include "schema/validation.h"
+
+namespace plumbline {
+
+// Gives each pair the SIFT matches that pass Lowe's ratio test. Neither the tracks nor any geometry
+// has a say, so the outliers are the natural ones. The pairs are in rising order of frame; each
+// frame is read once, and its features are kept only until its last pair.
+void AddSiftMatches(FrameSource& frames, std::span<Pair> pairs, int threads,
+                    const Progress& progress);
+
+}  // namespace plumbline

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "schema/sequence.h"
+
+namespace plumbline {
+
+struct StretchTilt {
+  FrameRange frames;
+  double tilt_deg = 0.0;
+};
+
+// How far the IMU's gravity, turned into the world by each frame's pose, is from constant. This
+// takes no images, so imported poses can be audited too.
+struct Tilt {
+  std::vector<StretchTilt> pairs;     // Between a pair's two frames, where both have gravity.
+  std::vector<StretchTilt> segments;  // The median angle from the segment's mean.
+  // Medians over the sequence.
+  std::optional<double> pair_deg;
+  std::optional<double> sequence_deg;    // From each frame's segment's mean.
+  std::optional<double> from_fused_deg;  // Unlike the others, this shows a constant error too.
+  int frames = 0;                        // That have both a pose and gravity.
+};
+
+Tilt MeasureTilt(std::span<const FrameInfo> frames, std::span<const Pair> pairs);
+
+// The gravity_mismatch findings; docs/findings.md has the thresholds' reasons.
+std::vector<Finding> JudgeTilt(const Tilt& tilt, bool imported_poses);
+
+}  // namespace plumbline
