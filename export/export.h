@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "export/decoder_factory.h"
@@ -16,6 +17,10 @@ enum class ExportGravity {
   kImu,    // `down`: independent of the poses.
   kFused,  // `fused_down`: more accurate, and derived from the poses.
 };
+
+constexpr std::string_view ToString(ExportGravity gravity) {
+  return gravity == ExportGravity::kFused ? "fused" : "imu";
+}
 
 enum class ExportMatches { kTracks, kSift };
 enum class ImageFormat { kJpeg, kPng };
@@ -33,7 +38,7 @@ struct ExportOptions {
   std::filesystem::path output_dir;
   bool force = false;                  // Replace an earlier export.
   std::vector<std::string> sequences;  // Empty: all.
-  bool include_bad = false;            // Also the sequences whose verdict is bad.
+  bool include_bad = false;  // A bad sequence stays out unless this is set or it is named.
   ExportGravity gravity = ExportGravity::kImu;
   ExportMatches matches = ExportMatches::kTracks;
   bool undistort = false;  // To a pinhole camera: pixels, matches and intrinsics.

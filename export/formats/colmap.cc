@@ -1,0 +1,145 @@
+#include <unordered_map>
+
+#include "export/formats/format.h"
+#include "export/media/images.h"
+#include "export/text.h"
+
+namespace plumbline {
+namespace {
+
+constexpr std::string_view kLayout = R"(One COLMAP project for each sequence.
+
+| File | Content |
+|---|---|
+| `STEM/images/` | Every posed frame |
+| `STEM/sparse/SEGMENT/` | A text model. Image k + 1 is frame k. A feature is tied to its 3D point if it lies within 4 pixels of it |
+| `STEM/gravity.txt` | `NAME gx gy gz`: `down`, for GLOMAP's `--gravity_path`. Frames without gravity are absent |
+| `STEM/relative_poses.txt` | `NAME1 NAME2 qw qx qy qz tx ty tz`, for GLOMAP's `--relpose_path` |
+)";
+
+constexpr double kMaxErrorPx = 4.0;  // COLMAP's own limit.
+
+struct Sighting {
+  int image = 0;    // In the segment's list.
+  int feature = 0;  // In that image's list.
+  double error_px = 0.0;
+};
+
+struct ModelImage {
+  int frame = 0;
+  std::vector<Observation> features;
+  std::vector<int> point_ids;  // For each feature; -1 for none.
+};
+
+struct Model {
+  std::vector<ModelImage> images;
+  std::vector<Point> points;                     // A point's id is its index + 1.
+  std::vector<std::vector<Sighting>> sightings;  // For each point; none, or at least two.
+};
+
+Model MakeModel(const Scene& scene, std::span<const int> frames) {
+  Model model{.points = scene.Points(scene.SegmentAt(frames.front()))};
+  model.sightings.resize(model.points.size());
+  std::unordered_map<int, int> point_of_track;
+  for (int k = 0; k < std::ssize(model.points); ++k) {
+    if (model.points[k].track) point_of_track[*model.points[k].track] = k;
+  }
+  for (int image = 0; image < std::ssize(frames); ++image) {
+    const int frame = frames[image];
+    const Lens lens = LensOf(scene.CameraAt(frame));
+    const std::vector<Observation> features = scene.Observations(frame);
+    for (int k = 0; k < std::ssize(features); ++k) {
+      const auto point = point_of_track.find(features[k].track);
+      if (point == point_of_track.end()) continue;
+      const Eigen::Vector3d in_cam =
+          scene.CamFromWorld(frame) * model.points[point->second].position;
+      const double error_px =
+          (Project(lens, in_cam) - Eigen::Vector2d(features[k].x, features[k].y)).norm();
+      if (in_cam.z() > 0 && error_px <= kMaxErrorPx) {
+        model.sightings[point->second].push_back({image, k, error_px});
+      }
+    }
+    model.images.push_back({frame, features, std::vector<int>(features.size(), -1)});
+  }
+  for (int k = 0; k < std::ssize(model.points); ++k) {
+    if (model.sightings[k].size() < 2) model.sightings[k].clear();
+    for (const Sighting& seen : model.sightings[k]) {
+      model.images[seen.image].point_ids[seen.feature] = k + 1;
+    }
+  }
+  return model;
+}
+
+std::string CamerasText(const Scene& scene) {
+  std::string text = "# CAMERA_ID MODEL WIDTH HEIGHT PARAMS[]\n";
+  int id = 0;
+  for (const View& view : scene.views()) {
+    const Camera& camera = view.camera();
+    text += fmt::format("{} {} {} {} {}\n", ++id, ToString(camera.model), camera.width,
+                        camera.height, fmt::join(camera.params, " "));
+  }
+  return text;
+}
+
+std::string ImagesText(const Job& job, const Model& model) {
+  std::string text =
+      "# IMAGE_ID QW QX QY QZ TX TY TZ CAMERA_ID NAME\n# POINTS2D[] as (X Y POINT3D_ID)\n";
+  for (const ModelImage& image : model.images) {
+    const PosedFrame& posed = *job.scene.frames()[image.frame].posed;
+    text += fmt::format("{} {} {} {}\n", image.frame + 1, JoinPose(posed.cam_from_world, " "),
+                        posed.camera + 1, ImageName(job, image.frame));
+    for (std::size_t k = 0; k < image.features.size(); ++k) {
+      text += fmt::format("{}{} {} {}", k == 0 ? "" : " ", image.features[k].x, image.features[k].y,
+                          image.point_ids[k]);
+    }
+    text += '\n';
+  }
+  return text;
+}
+
+std::string PointsText(const Model& model, const TrackColours& colours) {
+  std::string text = "# POINT3D_ID X Y Z R G B ERROR TRACK[] as (IMAGE_ID POINT2D_IDX)\n";
+  for (std::size_t k = 0; k < model.points.size(); ++k) {
+    if (model.sightings[k].empty()) continue;
+    std::string track;
+    double sum_px = 0;
+    for (const Sighting& seen : model.sightings[k]) {
+      track += fmt::format(" {} {}", model.images[seen.image].frame + 1, seen.feature);
+      sum_px += seen.error_px;
+    }
+    text += fmt::format("{} {} {} {:.4f}{}\n", k + 1, JoinNumbers(model.points[k].position, " "),
+                        fmt::join(colours.Of(model.points[k].track), " "),
+                        sum_px / model.sightings[k].size(), track);
+  }
+  return text;
+}
+
+Written WriteColmap(const Job& job) {
+  const std::filesystem::path root = job.scene.stem();
+  Written written{.pairs = static_cast<int>(job.pairs.size())};
+  for (const std::vector<int>& frames : job.scene.Segments()) {
+    const TrackColours colours = WriteImages(job, frames, root / "images");
+    const Model model = MakeModel(job.scene, frames);
+    const auto folder = root / "sparse" / fmt::to_string(job.scene.SegmentAt(frames.front()));
+    job.output.Append(folder / "cameras.txt", CamerasText(job.scene));
+    job.output.Append(folder / "images.txt", ImagesText(job, model));
+    job.output.Append(folder / "points3D.txt", PointsText(model, colours));
+    job.output.Append(root / "gravity.txt", GravityList(job, frames));
+    written.frames += static_cast<int>(frames.size());
+  }
+  std::string relative_poses;
+  for (const Pair& pair : job.pairs) {
+    relative_poses += fmt::format("{} {} {}\n", ImageName(job, pair.frame1),
+                                  ImageName(job, pair.frame2), JoinPose(pair.cam2_from_cam1, " "));
+  }
+  job.output.Append(root / "relative_poses.txt", relative_poses);
+  return written;
+}
+
+}  // namespace
+
+Format ColmapFormat() {
+  return {.name = "colmap", .layout = kLayout, .write = WriteColmap, .needs_video = true};
+}
+
+}  // namespace plumbline

@@ -1,0 +1,91 @@
+#include "export/formats/format.h"
+#include "export/media/images.h"
+#include "export/text.h"
+
+namespace plumbline {
+namespace {
+
+constexpr std::string_view kSuperGlueLayout =
+    R"(For SuperGlue's `match_pairs.py --eval --input_pairs pairs_with_gt.txt --input_dir images`.
+Pairs with too short a baseline to define a direction are left out.
+
+| File | Content |
+|---|---|
+| `pairs_with_gt.txt` | `name0 name1 0 0 K0[9] K1[9] T_0to1[16]`. **In K the centre of the top-left pixel is (0, 0)**, as SuperGlue's keypoints have it |
+| `images/` | The pairs' frames, undistorted |
+| `gravity.txt` | `name gx gy gz`: `down`. Frames without gravity are absent |
+)";
+
+constexpr std::string_view kGlueFactoryLayout =
+    R"(For glue-factory's `image_pairs` dataset, with `extra_data: relative_pose`. Pairs with too
+short a baseline to define a direction are left out.
+
+| File | Content |
+|---|---|
+| `pairs_calibrated.txt` | `name0 name1 K0[9] K1[9] R[9] t[3]` |
+| `images/` | The pairs' frames, undistorted |
+| `gravity.txt` | `name gx gy gz`: `down`. Frames without gravity are absent |
+)";
+
+// `corner_px` is the coordinate that the reader gives to the image's top-left corner.
+std::string Intrinsics(const Job& job, int frame, double corner_px) {
+  const Lens lens = LensOf(job.scene.CameraAt(frame));
+  return fmt::format("{} 0 {} 0 {} {} 0 0 1", lens.focal_px.x(), lens.centre_px.x() + corner_px,
+                     lens.focal_px.y(), lens.centre_px.y() + corner_px);
+}
+
+std::string SuperGlueFields(const Job& job, const Pair& pair) {
+  Eigen::MatrixXd rows(3, 4);
+  rows << pair.cam2_from_cam1.rotation.toRotationMatrix(), pair.cam2_from_cam1.translation;
+  return fmt::format("0 0 {} {} {} 0 0 0 1", Intrinsics(job, pair.frame1, -0.5),
+                     Intrinsics(job, pair.frame2, -0.5), JoinNumbers(rows, " "));
+}
+
+std::string GlueFactoryFields(const Job& job, const Pair& pair) {
+  return fmt::format("{} {} {} {}", Intrinsics(job, pair.frame1, 0),
+                     Intrinsics(job, pair.frame2, 0),
+                     JoinNumbers(pair.cam2_from_cam1.rotation.toRotationMatrix(), " "),
+                     JoinNumbers(pair.cam2_from_cam1.translation, " "));
+}
+
+Written WritePairList(const Job& job, const std::filesystem::path& file,
+                      std::string (*fields)(const Job&, const Pair&)) {
+  const std::vector<const Pair*> pairs = PairsWithDirection(job);
+  std::string list;
+  std::set<int> used;
+  for (const Pair* pair : pairs) {
+    list += fmt::format("{} {} {}\n", ImageName(job, pair->frame1), ImageName(job, pair->frame2),
+                        fields(job, *pair));
+    used.insert({pair->frame1, pair->frame2});
+  }
+  const std::vector<int> frames(used.begin(), used.end());
+  job.output.Append(file, list);
+  job.output.Append("gravity.txt", GravityList(job, frames));
+  WriteImages(job, frames, "images");
+  return {static_cast<int>(frames.size()), static_cast<int>(pairs.size())};
+}
+
+}  // namespace
+
+Format SuperGlueFormat() {
+  return {
+      .name = "superglue",
+      .layout = kSuperGlueLayout,
+      .write =
+          [](const Job& job) { return WritePairList(job, "pairs_with_gt.txt", SuperGlueFields); },
+      .needs_video = true,
+      .pinhole_only = true};
+}
+
+Format GlueFactoryFormat() {
+  return {.name = "glue-factory",
+          .layout = kGlueFactoryLayout,
+          .write =
+              [](const Job& job) {
+                return WritePairList(job, "pairs_calibrated.txt", GlueFactoryFields);
+              },
+          .needs_video = true,
+          .pinhole_only = true};
+}
+
+}  // namespace plumbline

@@ -1,0 +1,140 @@
+#include <algorithm>
+
+#include "export/formats/format.h"
+#include "export/formats/tables.h"
+#include "export/media/clip.h"
+#include "export/text.h"
+
+namespace plumbline {
+namespace {
+
+constexpr std::string_view kLayout = R"(The layout of the Phone dataset of Ding et al., "Globally
+Optimal Relative Pose Estimation with Gravity Prior". Each folder `NN` is one run of consecutive
+frames that share a segment and have both a pose and gravity. Line k of its text files belongs to
+frame k of its video, from 0.
+
+| File | Content |
+|---|---|
+| `NN/NN.m4v` | The video, at a constant rate and without a rotation tag. Absent if none was recorded |
+| `NN/NN_pose.txt` | 12 numbers a line: `[R \| C]` by rows. **The last column is the camera's centre, not t**: t = -R C |
+| `NN/NN_gravity.txt` | 9 numbers a line: the rotation G by rows. **Its second row is `down`**, so G·down = (0, 1, 0), and G13 = 0 |
+| `index.csv` | Each folder's sequence, segment, first frame in that sequence, and whether its unit is the metre |
+| `extras/NN_calibration.csv` | Intrinsics. A model's unused coefficients are 0 |
+| `extras/NN_timestamps.csv` | Each frame's time as recorded, its time on the IMU's clock, and its camera |
+| `extras/NN_pairs.csv` | Each pair's relative pose and its uncertainty. Frames are numbered as in `NN` |
+| `extras/NN_matches.csv` | The pairs' matches, in pixels |
+| `extras/NN_points.ply` | The segment's 3D points, in the world of the poses |
+)";
+
+std::vector<FrameRange> CompleteRuns(const Scene& scene) {
+  std::vector<FrameRange> runs;
+  for (int k = 0; k < std::ssize(scene.frames()); ++k) {
+    if (!scene.frames()[k].posed || !scene.frames()[k].down) continue;
+    if (!runs.empty() && runs.back().last == k - 1 &&
+        scene.SegmentAt(k) == scene.SegmentAt(k - 1)) {
+      runs.back().last = k;
+    } else {
+      runs.push_back({k, k});
+    }
+  }
+  return runs;
+}
+
+// An imported `NN` keeps its number; every other run takes the lowest that is free.
+std::string FolderName(const Job& job) {
+  const std::string& name = job.scene.name();
+  const bool number = name.size() >= 2 && name.find_first_not_of("0123456789") == std::string::npos;
+  if (number && job.imported_names.contains(name) && !job.output.Has(name)) return name;
+  for (int next = 0;; ++next) {
+    std::string folder = fmt::format("{:02}", next);
+    if (!job.imported_names.contains(folder) && !job.output.Has(folder)) return folder;
+  }
+}
+
+// Turns rays into axes whose y is gravity. Any yaw will do when looking straight up or down.
+Eigen::Matrix3d AlignedFromCam(const Eigen::Vector3d& down) {
+  const double in_plane = std::hypot(down.x(), down.y());
+  const Eigen::Vector3d right = in_plane < 1e-12
+                                    ? Eigen::Vector3d::UnitX()
+                                    : Eigen::Vector3d(down.y() / in_plane, -down.x() / in_plane, 0);
+  Eigen::Matrix3d rows;
+  rows << right.transpose(), down.transpose(), right.cross(down).transpose();
+  return rows;
+}
+
+std::string Line(const Eigen::MatrixXd& matrix) {
+  std::string line;
+  for (int row = 0; row < matrix.rows(); ++row) {
+    for (int column = 0; column < matrix.cols(); ++column) {
+      line += fmt::format("{:.8f}\t", matrix(row, column) + 0.0);  // The sum turns -0 into 0.
+    }
+  }
+  return line + '\n';
+}
+
+void WriteLines(const Job& job, FrameRange run, const std::string& prefix) {
+  std::string poses;
+  std::string gravity;
+  for (int k = run.first; k <= run.last; ++k) {
+    const Pose& cam_from_world = job.scene.CamFromWorld(k);
+    Eigen::MatrixXd pose(3, 4);
+    pose << cam_from_world.rotation.toRotationMatrix(), Centre(cam_from_world);
+    poses += Line(pose);
+    gravity += Line(AlignedFromCam(*job.scene.frames()[k].down));
+  }
+  job.output.Append(prefix + "_pose.txt", poses);
+  job.output.Append(prefix + "_gravity.txt", gravity);
+}
+
+void WriteTimestamps(const Job& job, FrameRange run, const std::string& file) {
+  Table table(job, file, "frame,time_ns,imu_time_ns,camera", false);
+  for (int k = run.first; k <= run.last; ++k) {
+    const FrameInfo& frame = job.scene.frames()[k];
+    table.Add(fmt::format("{},{},{},{}", k - run.first, frame.time_ns, CsvNumber(frame.imu_time_ns),
+                          job.scene.views().empty() ? "" : fmt::to_string(frame.posed->camera)));
+  }
+  table.Flush();
+}
+
+// Returns the number of pairs.
+int WriteExtras(const Job& job, FrameRange run, const std::string& prefix) {
+  const auto begin = std::ranges::lower_bound(job.pairs, run.first, {}, &Pair::frame1);
+  const auto end = std::find_if(begin, job.pairs.end(),
+                                [&](const Pair& pair) { return pair.frame2 > run.last; });
+  WriteTimestamps(job, run, prefix + "_timestamps.csv");
+  WritePairTable(job, {begin, end}, run.first, prefix + "_pairs.csv", false);
+  if (!job.scene.views().empty()) {
+    WriteCameraTable(job, prefix + "_calibration.csv", false);
+    WriteMatchTable(job, {begin, end}, run.first, prefix + "_matches.csv", false);
+    job.output.Append(prefix + "_points.ply",
+                      PointCloud(job.scene.Points(job.scene.SegmentAt(run.first)), nullptr));
+  }
+  return static_cast<int>(end - begin);
+}
+
+Written WritePhone(const Job& job) {
+  const Scene& scene = job.scene;
+  Written written;
+  Table index(job, "index.csv", "folder,sequence,segment,first_frame,frames,metric,video", false);
+  for (const FrameRange run : CompleteRuns(scene)) {
+    const std::string folder = FolderName(job);
+    const std::string prefix = folder + "/" + folder;
+    const int frames = run.last - run.first + 1;
+    WriteLines(job, run, prefix);
+    written.frames += frames;
+    written.pairs += WriteExtras(job, run, "extras/" + folder);
+    std::string_view video = "none";
+    if (scene.video()) video = WriteClip(job, run, prefix + ".m4v") ? "copied" : "re-encoded";
+    index.Add(fmt::format("{},{},{},{},{},{:d},{}", folder, CsvText(scene.name()),
+                          scene.SegmentAt(run.first), run.first, frames,
+                          scene.frames()[run.first].metric, video));
+  }
+  index.Flush();
+  return written;
+}
+
+}  // namespace
+
+Format PhoneFormat() { return {.name = "phone", .layout = kLayout, .write = WritePhone}; }
+
+}  // namespace plumbline

@@ -1,0 +1,168 @@
+#include "export/output_dir.h"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <memory>
+#include <system_error>
+#include <vector>
+
+extern "C" {
+#include <libavutil/mem.h>
+#include <libavutil/sha.h>
+}
+
+#include "schema/error.h"
+
+namespace plumbline {
+namespace {
+
+namespace fs = std::filesystem;
+using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
+
+File OpenFile(const fs::path& path, const char* mode) {
+  File file(std::fopen(path.c_str(), mode), std::fclose);
+  if (!file) ThrowWriteError(path, errno);
+  return file;
+}
+
+void MakeFolder(const fs::path& path) {
+  std::error_code failure;
+  fs::create_directories(path, failure);
+  if (failure) ThrowWriteError(path, failure.value());
+}
+
+// Also waits for the file to reach the disk, where a network file system reports a full one.
+std::string SyncAndHash(const fs::path& path) {
+  const File file = OpenFile(path, "r+be");
+  const std::unique_ptr<AVSHA, void (*)(void*)> hash(av_sha_alloc(), av_free);
+  if (!hash) throw std::bad_alloc();
+  av_sha_init(hash.get(), 256);
+  std::array<std::uint8_t, 1 << 16> block;
+  while (const std::size_t size = std::fread(block.data(), 1, block.size(), file.get())) {
+    av_sha_update(hash.get(), block.data(), size);
+  }
+  if (std::ferror(file.get()) || fsync(fileno(file.get())) != 0) ThrowWriteError(path, errno);
+  std::array<std::uint8_t, 32> digest;
+  av_sha_final(hash.get(), digest.data());
+  return fmt::format("{:02x}", fmt::join(digest, ""));
+}
+
+bool IsExport(const fs::path& folder) {
+  return fs::exists(folder / "manifest.json") && fs::exists(folder / "SHA256SUMS");
+}
+
+fs::path Resolve(const fs::path& folder) {
+  std::error_code failure;
+  const fs::path resolved = fs::weakly_canonical(fs::current_path() / folder, failure);
+  if (failure) ThrowWriteError(folder, failure.value());
+  return resolved.has_filename() ? resolved : resolved.parent_path();
+}
+
+}  // namespace
+
+void ThrowWriteError(const fs::path& path, int code) {
+  throw Error(path.string(), "cannot be written: " + std::generic_category().message(code),
+              "check the folder's permissions and free space, or choose another with -o");
+}
+
+void AppendToFile(const fs::path& path, std::string_view bytes) {
+  File file = OpenFile(path, "abe");
+  if (std::fwrite(bytes.data(), 1, bytes.size(), file.get()) != bytes.size() ||
+      std::fclose(file.release()) != 0) {
+    ThrowWriteError(path, errno);
+  }
+}
+
+OutputDir::OutputDir(const fs::path& destination, bool force)
+    : destination_(Resolve(destination)),
+      work_dir_(destination_.parent_path() /
+                ("." + destination_.filename().string() + ".plumbline-partial")),
+      new_dir_(work_dir_ / "new"),
+      force_(force) {
+  CheckDestination();
+  LockWorkDir();
+  fs::remove_all(new_dir_);
+  fs::remove_all(work_dir_ / "old");
+}
+
+OutputDir::~OutputDir() {
+  std::error_code ignored;
+  fs::remove_all(new_dir_, ignored);
+  fs::remove_all(work_dir_ / "old", ignored);
+  fs::remove(work_dir_ / "lock", ignored);
+  close(lock_);
+  fs::remove(work_dir_, ignored);
+}
+
+void OutputDir::CheckDestination() const {
+  if (!fs::exists(destination_)) return;
+  const std::string where = destination_.string();
+  if (!fs::is_directory(destination_)) throw Error(where, "is a file", "name a folder with -o");
+  if (fs::equivalent(destination_, ".")) {
+    throw Error(where, "is the current folder, which an export would replace",
+                "name a new folder with -o");
+  }
+  if (fs::is_empty(destination_)) return;
+  if (!IsExport(destination_)) {
+    throw Error(where, "holds files that are not an export, and not even --force deletes those",
+                "name a new or empty folder with -o");
+  }
+  if (!force_) throw Error(where, "holds an earlier export", "pass --force to replace it");
+}
+
+void OutputDir::LockWorkDir() {
+  MakeFolder(work_dir_);
+  lock_ = open((work_dir_ / "lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (lock_ < 0) ThrowWriteError(work_dir_, errno);
+  // Any other failure means a file system without locks, which is no reason to refuse.
+  if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    close(lock_);
+    throw Error(destination_.string(), "another export is writing there",
+                "wait for it, or name another folder with -o");
+  }
+}
+
+fs::path OutputDir::Place(const fs::path& relative) const {
+  fs::path path = new_dir_ / relative;
+  MakeFolder(path.parent_path());
+  return path;
+}
+
+bool OutputDir::Has(const fs::path& relative) const { return fs::exists(new_dir_ / relative); }
+
+void OutputDir::Append(const fs::path& relative, std::string_view bytes) const {
+  AppendToFile(Place(relative), bytes);
+}
+
+int OutputDir::Commit() {
+  std::vector<std::string> files;
+  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(new_dir_)) {
+    if (entry.is_regular_file()) files.push_back(entry.path().lexically_relative(new_dir_));
+  }
+  std::sort(files.begin(), files.end());
+  std::string sums;
+  for (const std::string& file : files) sums += SyncAndHash(new_dir_ / file) + "  " + file + "\n";
+  Append("SHA256SUMS", sums);
+  SyncAndHash(new_dir_ / "SHA256SUMS");
+
+  CheckDestination();  // It may have changed during a long export.
+  const fs::path old_dir = work_dir_ / "old";
+  if (std::rename(destination_.c_str(), old_dir.c_str()) != 0 && errno != ENOENT) {
+    ThrowWriteError(destination_, errno);
+  }
+  if (std::rename(new_dir_.c_str(), destination_.c_str()) != 0) {
+    const int code = errno;
+    std::rename(old_dir.c_str(), destination_.c_str());
+    ThrowWriteError(destination_, code);
+  }
+  return static_cast<int>(files.size()) + 1;
+}
+
+}  // namespace plumbline

@@ -1,0 +1,37 @@
+#include "export/quality.h"
+
+#include <fmt/format.h>
+
+#include "schema/statistics.h"
+
+namespace plumbline {
+
+void AddSolverErrors(std::span<const Pair> pairs, SolverErrors& errors) {
+  constexpr double kFailedDeg = 180;
+  for (const Pair& pair : pairs) {
+    for (const PairResult& result : pair.results) {
+      MethodErrors& method =
+          errors[{result.matches, result.minimal, result.solver, result.gravity}];
+      method.rotation_deg.push_back(result.rotation_error_deg.value_or(kFailedDeg));
+      if (!pair.short_baseline) {
+        method.translation_deg.push_back(result.translation_error_deg.value_or(kFailedDeg));
+      }
+    }
+  }
+}
+
+Quality QualityOf(const std::optional<Validation>& validation) {
+  if (!validation) return {};
+  SolverErrors errors;
+  AddSolverErrors(validation->pairs, errors);
+  const MethodErrors& opt = errors[{"tracks", "3PC", "OPT", "imu"}];
+  return {validation->pair_tilt_deg, validation->sequence_tilt_deg, Median(opt.rotation_deg),
+          Median(opt.translation_deg)};
+}
+
+std::string Figure(std::optional<double> value) {
+  if (!value) return "–";
+  return std::abs(*value) >= 100 ? fmt::format("{:.0f}", *value) : fmt::format("{:#.3g}", *value);
+}
+
+}  // namespace plumbline

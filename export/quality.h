@@ -1,0 +1,47 @@
+#pragma once
+
+#include <compare>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "schema/validation.h"
+
+namespace plumbline {
+
+// A way of solving a pair, in the words of the pair_result view.
+struct Method {
+  std::string matches;
+  std::string minimal;
+  std::string solver;
+  std::string gravity;
+
+  auto operator<=>(const Method&) const = default;
+};
+
+// One error for each pair. It is 180° where the solver found no pose.
+struct MethodErrors {
+  std::vector<double> rotation_deg;
+  std::vector<double> translation_deg;  // Without the pairs of short baseline.
+};
+
+using SolverErrors = std::map<Method, MethodErrors>;
+
+void AddSolverErrors(std::span<const Pair> pairs, SolverErrors& errors);
+
+// The figures by which sequences are compared. What was not measured is absent.
+struct Quality {
+  std::optional<double> pair_tilt_deg;
+  std::optional<double> sequence_tilt_deg;
+  std::optional<double> opt_rotation_deg;  // Medians, from tracks and the IMU's gravity.
+  std::optional<double> opt_translation_deg;
+};
+
+Quality QualityOf(const std::optional<Validation>& validation);
+
+// Three significant digits, or a dash.
+std::string Figure(std::optional<double> value);
+
+}  // namespace plumbline

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "export/export.h"
+#include "export/scene/view.h"
+#include "schema/sequence.h"
+
+namespace plumbline {
+
+// A sequence as the options ask for it. All that it hands out is in the exported camera's axes and
+// pixels, so that no writer has to know about --upright, --undistort, --deskew or --gravity.
+class Scene {
+ public:
+  // `video` may be null. The options must outlive the scene.
+  Scene(Sequence sequence, std::string stem, std::unique_ptr<PacketSource> video,
+        const ExportOptions& options);
+
+  const Sequence& stored() const { return sequence_; }
+  const std::string& name() const { return sequence_.recording.name; }
+  const std::string& stem() const { return stem_; }  // The name as used in file names.
+  PacketSource* video() const { return video_.get(); }
+  int quarter_turns() const { return quarter_turns_; }
+
+  // One per frame. `down` is the chosen gravity; `fused_down` and the covariance are cleared.
+  const std::vector<FrameInfo>& frames() const { return frames_; }
+
+  // Indexed by PosedFrame::camera. Empty where the poses came without a calibration.
+  const std::vector<View>& views() const { return views_; }
+
+  // The posed frames of each segment, in order. No segment is empty.
+  std::vector<std::vector<int>> Segments() const;
+
+  // Of a posed frame.
+  const Pose& CamFromWorld(int frame) const { return frames_[frame].posed->cam_from_world; }
+  const Camera& CameraAt(int frame) const { return ViewAt(frame).camera(); }
+  int SegmentAt(int frame) const { return frames_[frame].posed->segment; }
+  std::vector<Observation> Observations(int frame) const;
+
+  std::vector<Point> Points(int segment) const;
+  std::vector<Match> Matches(const Pair& pair) const;
+
+  bool ChangesPixels() const;
+  Image MapImage(int frame, Image stored_image) const;
+
+ private:
+  const View& ViewAt(int frame) const { return views_.at(frames_[frame].posed->camera); }
+  std::optional<Eigen::Vector2d> MapPixel(int frame, Eigen::Vector2d stored_pixel) const;
+
+  Sequence sequence_;
+  std::string stem_;
+  std::unique_ptr<PacketSource> video_;
+  const ExportOptions& options_;
+  std::vector<FrameInfo> frames_;
+  int quarter_turns_ = 0;
+  std::vector<View> views_;
+};
+
+}  // namespace plumbline

@@ -1,0 +1,152 @@
+#include "export/scene/view.h"
+
+#include <array>
+#include <numbers>
+#include <opencv2/imgproc.hpp>
+
+#include "export/media/mat.h"
+
+namespace plumbline {
+namespace {
+
+bool Inside(const Camera& camera, const Eigen::Vector2d& pixel) {
+  return pixel.x() >= 0 && pixel.x() <= camera.width && pixel.y() >= 0 &&
+         pixel.y() <= camera.height;
+}
+
+Eigen::Vector3d PinholeRay(const Lens& pinhole, const Eigen::Vector2d& pixel) {
+  return (pixel - pinhole.centre_px).cwiseQuotient(pinhole.focal_px).homogeneous();
+}
+
+// Whether the stored picture reaches all round the pinhole's border.
+bool Covers(const Camera& stored, const Lens& lens, const Lens& pinhole) {
+  constexpr int kSteps = 16;
+  for (int step = 0; step <= kSteps; ++step) {
+    const double along = static_cast<double>(step) / kSteps;
+    for (const auto& [x, y] : {std::pair{along, 0.0}, {along, 1.0}, {0.0, along}, {1.0, along}}) {
+      const Eigen::Vector3d ray = PinholeRay(pinhole, {x * stored.width, y * stored.height});
+      const std::optional<Eigen::Vector2d> pixel = ProjectIfSeen(lens, ray);
+      if (!pixel || !Inside(stored, *pixel)) return false;
+    }
+  }
+  return true;
+}
+
+// The widest pinhole without blank borders. The limit keeps a fisheye's middle from shrinking.
+Lens WidestPinhole(const Camera& stored, const Lens& lens) {
+  constexpr double kWidestZoom = 0.7;
+  constexpr double kNarrowestZoom = 2.0;
+  Lens pinhole{.focal_px = kWidestZoom * lens.focal_px, .centre_px = lens.centre_px};
+  while (!Covers(stored, lens, pinhole) &&
+         pinhole.focal_px.x() < kNarrowestZoom * lens.focal_px.x()) {
+    pinhole.focal_px *= 1.002;
+  }
+  return pinhole;
+}
+
+Eigen::Vector2d TurnPixel(Eigen::Vector2d pixel, int width, int height, int quarter_turns) {
+  for (int turn = 0; turn < quarter_turns; ++turn) {
+    pixel = Eigen::Vector2d(height - pixel.y(), pixel.x());
+    std::swap(width, height);
+  }
+  return pixel;
+}
+
+Camera TurnCamera(const Camera& camera, int quarter_turns) {
+  if (quarter_turns == 0) return camera;
+  Lens lens = LensOf(camera);
+  lens.centre_px = TurnPixel(lens.centre_px, camera.width, camera.height, 1);
+  lens.focal_px.reverseInPlace();
+  if (!lens.fisheye) {
+    lens.distortion.tail<2>() = Eigen::Vector2d(lens.distortion[3], -lens.distortion[2]);
+  }
+  return TurnCamera(CameraOf(lens, camera.height, camera.width), quarter_turns - 1);
+}
+
+Camera AsPinhole(const Camera& camera) {
+  const Lens lens = LensOf(camera);
+  return {CameraModel::kPinhole,
+          camera.width,
+          camera.height,
+          {lens.focal_px.x(), lens.focal_px.y(), lens.centre_px.x(), lens.centre_px.y()}};
+}
+
+}  // namespace
+
+std::optional<Eigen::Vector2d> ProjectIfSeen(const Lens& lens, const Eigen::Vector3d& ray) {
+  if (!lens.fisheye && ray.z() <= 0) return std::nullopt;
+  const Eigen::Vector2d pixel = Project(lens, ray);
+  const std::optional<Eigen::Vector3d> back = Unproject(lens, pixel);
+  if (!back || AngleBetweenDeg(*back, ray) > 1e-3) return std::nullopt;
+  return pixel;
+}
+
+int UprightQuarterTurns(std::span<const FrameInfo> frames, int rotation_tag_deg) {
+  constexpr double kLeastInPlaneShare = 0.25;  // About 15° from straight down.
+  Eigen::Vector2d sum = Eigen::Vector2d::Zero();
+  int count = 0;
+  for (const FrameInfo& frame : frames) {
+    if (!frame.down) continue;
+    sum += frame.down->head<2>();
+    ++count;
+  }
+  const double turns = sum.norm() > kLeastInPlaneShare * count
+                           ? std::atan2(sum.x(), sum.y()) / (std::numbers::pi / 2)
+                           : rotation_tag_deg / 90.0;
+  return static_cast<int>(std::lround(turns) % 4 + 4) % 4;
+}
+
+Eigen::Quaterniond TurnedFromStored(int quarter_turns) {
+  return Exp(Eigen::Vector3d(0, 0, quarter_turns * std::numbers::pi / 2));
+}
+
+Image TurnImage(Image image, int quarter_turns) {
+  if (quarter_turns == 0) return image;
+  constexpr std::array kTurns = {cv::ROTATE_90_CLOCKWISE, cv::ROTATE_180,
+                                 cv::ROTATE_90_COUNTERCLOCKWISE};
+  cv::Mat turned;
+  cv::rotate(AsMat(image), turned, kTurns.at(quarter_turns - 1));
+  return ToImage(turned);
+}
+
+View::View(const Camera& stored, bool undistort, int quarter_turns)
+    : stored_(stored), stored_lens_(LensOf(stored)), quarter_turns_(quarter_turns) {
+  if (undistort && (stored_lens_.fisheye || !stored_lens_.distortion.isZero(0))) {
+    pinhole_ = WidestPinhole(stored, stored_lens_);
+    sources_.reserve(static_cast<std::size_t>(stored.width) * stored.height);
+    for (int y = 0; y < stored.height; ++y) {
+      for (int x = 0; x < stored.width; ++x) {
+        const Eigen::Vector2d from =
+            Project(stored_lens_, PinholeRay(*pinhole_, {x + 0.5, y + 0.5}));
+        sources_.emplace_back(from.x() - 0.5, from.y() - 0.5);
+      }
+    }
+  }
+  camera_ = TurnCamera(pinhole_ ? CameraOf(*pinhole_, stored.width, stored.height) : stored,
+                       quarter_turns);
+  if (undistort) camera_ = AsPinhole(camera_);
+}
+
+std::optional<Eigen::Vector2d> View::MapPixel(const Eigen::Vector2d& stored_pixel) const {
+  Eigen::Vector2d pixel = stored_pixel;
+  if (pinhole_) {
+    const std::optional<Eigen::Vector3d> ray = Unproject(stored_lens_, stored_pixel);
+    if (!ray || ray->z() <= 0) return std::nullopt;
+    pixel = Project(*pinhole_, *ray);
+    if (!Inside(stored_, pixel)) return std::nullopt;
+  }
+  return TurnPixel(pixel, stored_.width, stored_.height, quarter_turns_);
+}
+
+Image View::MapImage(Image stored_image) const {
+  if (!pinhole_) return TurnImage(std::move(stored_image), quarter_turns_);
+  // cv::Mat has no read-only form; remap does not write to its map.
+  const cv::Mat sources(stored_.height, stored_.width, CV_32FC2,
+                        const_cast<Eigen::Vector2f*>(sources_.data()));
+  cv::Mat undistorted;
+  cv::remap(AsMat(stored_image), undistorted, sources, cv::noArray(), cv::INTER_CUBIC,
+            cv::BORDER_REPLICATE);
+  return TurnImage(ToImage(undistorted), quarter_turns_);
+}
+
+}  // namespace plumbline

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "schema/camera.h"
+#include "schema/frame_source.h"
+#include "schema/sequence.h"
+
+namespace plumbline {
+
+// Where a ray is seen. Nothing behind the camera, or where the distortion folds back on itself.
+std::optional<Eigen::Vector2d> ProjectIfSeen(const Lens& lens, const Eigen::Vector3d& ray);
+
+// The clockwise quarter turns, 0 to 3, that bring gravity nearest to the bottom of the image. The
+// rotation tag decides where there is no gravity, or the camera faces the floor or the sky.
+int UprightQuarterTurns(std::span<const FrameInfo> frames, int rotation_tag_deg);
+
+// Camera axes after the image is turned clockwise.
+Eigen::Quaterniond TurnedFromStored(int quarter_turns);
+
+Image TurnImage(Image image, int quarter_turns);
+
+// The picture of a stored camera as it is exported: undistorted if asked, then turned.
+class View {
+ public:
+  View(const Camera& stored, bool undistort, int quarter_turns);
+
+  const Camera& camera() const { return camera_; }
+  bool undistorts() const { return pinhole_.has_value(); }
+
+  // Nothing if undistorting moves the pixel out of the picture.
+  std::optional<Eigen::Vector2d> MapPixel(const Eigen::Vector2d& stored_pixel) const;
+
+  // Safe on several threads at once.
+  Image MapImage(Image stored_image) const;
+
+ private:
+  Camera stored_;
+  Lens stored_lens_;
+  int quarter_turns_;
+  std::optional<Lens> pinhole_;           // Before the turn; only if there is distortion to remove.
+  std::vector<Eigen::Vector2f> sources_;  // For each of its pixels, the stored one, from (0, 0).
+  Camera camera_;
+};
+
+}  // namespace plumbline
