@@ -1,0 +1,91 @@
+#include "export/report/html.h"
+
+#include <fmt/format.h>
+
+namespace plumbline {
+namespace {
+
+constexpr std::string_view kStyle = R"(
+body { margin: 0 auto; padding: 16px 24px 48px; max-width: 1200px; color: #1d2733;
+  background: #fff; font: 14px/1.45 system-ui, sans-serif; }
+h1 { font-size: 22px; margin: 8px 0 2px; overflow-wrap: anywhere; }
+h2 { font-size: 17px; margin: 24px 0 8px; }
+h3 { font-size: 14px; margin: 16px 0 6px; }
+p { margin: 4px 0; }
+a { color: #0b5cad; }
+.muted, .absent, dt, th { color: #566270; }
+.absent { font-style: italic; }
+.scroll { overflow-x: auto; }
+table { border-collapse: collapse; width: 100%; margin: 10px 0; }
+th { font-weight: 500; font-size: 12px; vertical-align: bottom; }
+th, td { text-align: left; padding: 4px 12px 4px 0; border-bottom: 1px solid #e3e7ec; }
+td { vertical-align: baseline; }
+.number { text-align: right; font-variant-numeric: tabular-nums; }
+td.number, .tight { white-space: nowrap; }
+.name { overflow-wrap: anywhere; min-width: 9em; }
+.message { overflow-wrap: anywhere; width: 100%; min-width: 16em; }
+.badge { display: inline-block; min-width: 4em; padding: 0 7px; border-radius: 9px; font-size: 12px;
+  font-weight: 600; text-align: center; white-space: nowrap; background: #e6eaef; }
+.good { background: #d5f0dd; color: #11592b; }
+.usable, .warning { background: #fdebc4; color: #714600; }
+.bad, .error { background: #fbd9d7; color: #94180f; }
+details { border-top: 1px solid #c9d0d8; padding: 6px 0; }
+details[open] { padding-bottom: 24px; }
+details > div { scroll-margin-top: 48px; }
+summary { cursor: pointer; }
+summary h2 { display: inline; margin-left: 6px; overflow-wrap: anywhere; }
+dl { display: flex; flex-wrap: wrap; gap: 6px 28px; margin: 10px 0; }
+dt { font-size: 12px; }
+dd { margin: 0; }
+.charts, .frames { display: grid; gap: 12px 20px; }
+.charts { grid-template-columns: repeat(auto-fill, minmax(300px, 1fr)); }
+.frames { grid-template-columns: repeat(auto-fill, minmax(230px, 1fr)); }
+figure { margin: 0; break-inside: avoid; }
+figure > svg { display: block; width: 100%; }
+.frames svg { max-height: 300px; }
+figcaption, .legend { font-size: 12px; }
+.frames figcaption { text-align: center; }
+.legend span { display: inline-block; margin-right: 10px; white-space: nowrap; }
+svg text { font-size: 11px; fill: #566270; }
+svg path { fill: none; stroke-linejoin: round; }
+.timeline { position: relative; height: 18px; background: #e6eaef; margin-bottom: 2px; }
+.timeline div { position: absolute; height: 100%; min-width: 2px; overflow: hidden; color: #fff;
+  font-size: 11px; text-align: center; }
+)";
+
+}  // namespace
+
+std::string EscapeHtml(std::string_view text) {
+  std::string escaped;
+  for (const char c : text) {
+    if (std::string_view("&<>\"'").find(c) == std::string_view::npos) {
+      escaped += c;
+    } else {
+      escaped += fmt::format("&#{:d};", c);
+    }
+  }
+  return escaped;
+}
+
+std::string HtmlPage(std::string_view title, std::string_view body_html) {
+  return fmt::format(R"({}<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{}</title>
+<style>{}</style>
+</head>
+<body>
+{}</body>
+</html>
+)",
+                     kReportSignature, EscapeHtml(title), kStyle, body_html);
+}
+
+std::string AbsentHtml(std::string_view reason) {
+  return fmt::format("<p class=\"absent\">{}</p>\n", EscapeHtml(reason));
+}
+
+}  // namespace plumbline

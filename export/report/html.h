@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace plumbline {
+
+// Text that stays text, in an element or in a quoted attribute.
+std::string EscapeHtml(std::string_view text);
+
+// How every report starts, so that one can be told from the user's other files.
+inline constexpr std::string_view kReportSignature = "<!DOCTYPE html>\n<!-- Plumbline report -->\n";
+
+// A whole page. It runs no script and may load nothing.
+std::string HtmlPage(std::string_view title, std::string_view body_html);
+
+// A sentence in place of a figure that cannot be drawn.
+std::string AbsentHtml(std::string_view reason);
+
+}  // namespace plumbline

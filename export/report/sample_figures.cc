@@ -1,0 +1,147 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numbers>
+#include <opencv2/imgproc.hpp>
+
+extern "C" {
+#include <libavutil/base64.h>
+}
+
+#include "export/media/encoder.h"
+#include "export/media/mat.h"
+#include "export/media/packet_order.h"
+#include "export/report/chart.h"
+#include "export/report/figures.h"
+#include "export/report/html.h"
+#include "export/scene/view.h"
+#include "schema/error.h"
+
+namespace plumbline {
+namespace {
+
+constexpr int kSamples = 4;
+constexpr double kLongerSidePx = 400;
+
+// From each quarter of the sequence, the frame with gravity that takes least decoding to reach.
+std::vector<int> ChooseFrames(std::span<const FrameInfo> frames, const VideoStream& stream) {
+  const std::vector<int> packets = PacketOfEachFrame(stream);
+  const int count = static_cast<int>(std::min(frames.size(), packets.size()));
+  std::vector<int> chosen;
+  int decoded = 0;
+  for (int quarter = 0; quarter < kSamples; ++quarter) {
+    std::optional<std::tuple<bool, int, int>> best;
+    for (int k = count * quarter / kSamples; k < count * (quarter + 1) / kSamples; ++k) {
+      if (stream.packets[packets[k]].keyframe) decoded = k;
+      const std::tuple candidate(!frames[k].down, k - decoded, k);
+      if (!best || candidate < *best) best = candidate;
+    }
+    if (best) chosen.push_back(std::get<2>(*best));
+  }
+  return chosen;
+}
+
+// The best that the finished stages know of a frame's lens.
+std::optional<Camera> BestCamera(const Sequence& sequence, const FrameInfo& frame) {
+  const Recording& recording = sequence.recording;
+  if (sequence.reconstruction && !sequence.reconstruction->cameras.empty()) {
+    return sequence.reconstruction->cameras.at(frame.posed ? frame.posed->camera : 0);
+  }
+  if (recording.nominal_camera) return recording.nominal_camera;
+  if (!sequence.sync || !sequence.sync->focal_px) return std::nullopt;
+  return Camera{CameraModel::kSimplePinhole,
+                recording.width,
+                recording.height,
+                {*sequence.sync->focal_px, recording.width / 2.0, recording.height / 2.0}};
+}
+
+// The rays square to gravity, as far as they are near the picture.
+Curve Horizon(const Camera& camera, const Eigen::Vector3d& down, double scale) {
+  constexpr int kSteps = 180;
+  const Lens lens = LensOf(camera);
+  const Eigen::Vector3d first = down.unitOrthogonal();
+  Curve horizon;
+  for (int step = 0; step <= kSteps; ++step) {
+    auto pixel = ProjectIfSeen(lens, Exp(2 * std::numbers::pi * step / kSteps * down) * first);
+    if (pixel && (*pixel - lens.centre_px).norm() > camera.width + camera.height) pixel.reset();
+    if (pixel) *pixel *= scale;
+    horizon.push_back(pixel);
+  }
+  return horizon;
+}
+
+// It shortens as gravity turns towards the optical axis, as a real plumb line would.
+Curve Arrow(const Eigen::Vector2d& start, const Eigen::Vector3d& down, double length_px) {
+  const Eigen::Vector2d shaft = length_px * down.head<2>();
+  const Eigen::Vector2d side = 0.12 * Eigen::Vector2d(-shaft.y(), shaft.x());
+  const Eigen::Vector2d tip = start + shaft;
+  const Eigen::Vector2d neck = start + 0.78 * shaft;
+  return {
+      start, tip, std::nullopt, Eigen::Vector2d(neck + side), tip, Eigen::Vector2d(neck - side)};
+}
+
+std::string Outlined(const Curve& curve, std::string_view colour) {
+  return SvgLine(curve, {.colour = "#000", .width_px = 5, .opacity = 0.6}) +
+         SvgLine(curve, {.colour = colour, .width_px = 2.5});
+}
+
+std::string Base64(const std::string& bytes) {
+  std::string text(AV_BASE64_SIZE(bytes.size()), '\0');
+  av_base64_encode(text.data(), static_cast<int>(text.size()),
+                   reinterpret_cast<const std::uint8_t*>(bytes.data()),
+                   static_cast<int>(bytes.size()));
+  text.pop_back();
+  return text;
+}
+
+std::string SampleFigure(const Sequence& sequence, const FrameInfo& frame, int number, Image stored,
+                         int quarter_turns) {
+  const double scale = kLongerSidePx / std::max(stored.width, stored.height);
+  cv::Mat small;
+  cv::resize(AsMat(stored), small, {}, scale, scale, cv::INTER_AREA);
+  const Image image = TurnImage(ToImage(small), quarter_turns);
+  std::string caption =
+      fmt::format("Frame {}, {:.1f} s", number, SinceStartS(sequence, frame.time_ns));
+  std::string overlay;
+  if (frame.down) {
+    const Eigen::Vector3d down = TurnedFromStored(quarter_turns) * *frame.down;
+    if (const std::optional<Camera> camera = BestCamera(sequence, frame)) {
+      overlay =
+          Outlined(Horizon(View(*camera, false, quarter_turns).camera(), down, scale), "#3df");
+    }
+    overlay += Outlined(Arrow({image.width / 2.0, image.height / 2.0}, down,
+                              0.4 * std::min(image.width, image.height)),
+                        "#fd3");
+    caption += fmt::format(", looking {:.0f}° {}",
+                           ToDegrees(std::atan2(std::abs(down.z()), down.head<2>().norm())),
+                           down.z() > 0 ? "down" : "up");
+  } else {
+    caption += ", no gravity";
+  }
+  return fmt::format(
+      R"(<figure><svg role="img" aria-label="{0}" viewBox="0 0 {1} {2}"><svg width="{1}" height="{2}">
+<image width="{1}" height="{2}" href="data:image/jpeg;base64,{3}"/>{4}</svg></svg>
+<figcaption>{0}</figcaption></figure>
+)",
+      caption, image.width, image.height, Base64(EncodeImage(Codec::kPreviewJpeg, image)), overlay);
+}
+
+}  // namespace
+
+std::string SampleFigures(const Sequence& sequence, std::span<const FrameInfo> frames,
+                          PacketSource& video, const DecoderFactory& open_decoder) {
+  const int quarter_turns = UprightQuarterTurns(frames, sequence.recording.rotation_tag_deg);
+  std::string html;
+  try {
+    const std::unique_ptr<FrameSource> source = open_decoder(video);
+    for (const int k : ChooseFrames(frames, video.Stream())) {
+      html +=
+          SampleFigure(sequence, frames[k], k, source->Read(k, PixelFormat::kRgb), quarter_turns);
+    }
+  } catch (const Error& error) {  // The rest of the report is still worth having.
+    html += AbsentHtml(error.what());
+  }
+  return html;
+}
+
+}  // namespace plumbline
