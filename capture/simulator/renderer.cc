@@ -1,6 +1,5 @@
 #include "capture/simulator/renderer.h"
 
-#include "capture/simulator/span.h"
 #include "schema/parallel.h"
 
 namespace plumbline {
@@ -9,7 +8,7 @@ namespace {
 constexpr double kPixelsPerTexel = 1.3;    // At a face's usual distance.
 constexpr double kSharpestFocalPx = 1600;  // Bounds the textures' memory for 4K and beyond.
 
-void Store(const SpanColour& colour, int column, int row, YuvPicture& picture) {
+void Store(const RowColour& colour, int column, int row, YuvPicture& picture) {
   std::uint8_t* luma = &picture.luma[row * picture.stride + column];
   Eigen::Map<Eigen::Array<std::uint8_t, kLanes, 1>>{luma} =
       Eigen::Array<int, kLanes, 1>((colour.luma + 0.5F).cast<int>()).cast<std::uint8_t>();
@@ -30,23 +29,6 @@ Renderer::Renderer(const SimulateOptions& options, const Simulation& simulation)
       bands_[band].push_back(MakeTile(simulation.truth.camera, column, band * kLanes));
     }
   });
-}
-
-Renderer::Tile Renderer::MakeTile(const Camera& camera, int first_column, int first_row) {
-  const Lens lens = LensOf(camera);
-  Tile tile;
-  for (int row = 0; row <= kLanes; ++row) {
-    for (int column = 0; column <= kLanes; ++column) {
-      // The padding repeats the edge, for the lens may have no rays further out.
-      const Eigen::Vector2d corner(std::min(first_column + column, camera.width),
-                                   std::min(first_row + row, camera.height));
-      const Eigen::Vector2f ray = Unproject(lens, corner).value().hnormalized().cast<float>();
-      tile.x(column, row) = ray.x();
-      tile.y(column, row) = ray.y();
-      tile.bounds.extend(ray);
-    }
-  }
-  return tile;
 }
 
 YuvPicture Renderer::Render(double time_s) {
@@ -101,12 +83,8 @@ void Renderer::RenderBand(const std::vector<Face>& faces, double time_s, int ban
   int column = 0;
   for (const Tile& tile : bands_[band]) {
     Cull(in_band.faces, tile.bounds, in_tile);
-    for (int row = 0; row < kLanes; ++row) {
-      const Span span{Span::Corners(&tile.x(0, row)), Span::Corners(&tile.y(0, row)),
-                      Span::Corners(&tile.x(0, row + 1)), Span::Corners(&tile.y(0, row + 1)),
-                      (static_cast<float>(row) + 0.5F) / kLanes - 0.5F};
-      Store(Shade(span, in_tile), column, band * kLanes + row, picture);
-    }
+    const TileColour colour = Shade(tile, in_tile);
+    for (int row = 0; row < kLanes; ++row) Store(colour[row], column, band * kLanes + row, picture);
     column += kLanes;
   }
 }

@@ -4,8 +4,8 @@
 #include <map>
 #include <vector>
 
-#include "capture/simulator/face_view.h"
 #include "capture/simulator/simulation.h"
+#include "capture/simulator/tile.h"
 
 namespace plumbline {
 
@@ -28,14 +28,6 @@ class Renderer {
   YuvPicture Render(double time_s);
 
  private:
-  // A square of pixels, with the ray (x, y, 1) through each of their corners, by column and row.
-  struct Tile {
-    Eigen::Array<float, kLanes + 1, kLanes + 1> x;
-    Eigen::Array<float, kLanes + 1, kLanes + 1> y;
-    RayBounds bounds;
-  };
-
-  static Tile MakeTile(const Camera& camera, int first_column, int first_row);
   void PaintTextures(const std::vector<Face>& faces);
   void RenderBand(const std::vector<Face>& faces, double time_s, int band,
                   YuvPicture& picture) const;

@@ -47,15 +47,14 @@ cv::Mat PaintLeaves(const Face& face, double texel_m, Dice& dice) {
   return image;
 }
 
-// Adds `weight` times the level's brightness at (s, t) * scale + shift.
-PLUMBLINE_WIDE_LOOPS void AddBilinear(const Texture::Level& level, const Lanes& s, const Lanes& t,
-                                      Eigen::Vector2f scale, Eigen::Vector2f shift, float weight,
-                                      Lanes& __restrict sum) {
+PLUMBLINE_WIDE_LOOPS void AddTap(const Texture::Tap& tap, const Lanes& s, const Lanes& t,
+                                 Lanes& __restrict sum) {
+  const Texture::Level& level = *tap.level;
   constexpr int kSteps = 256;  // Per texel.
   const int last_x = (level.width - 1) * kSteps - 1;
   const int last_y = (level.height - 1) * kSteps - 1;
-  scale *= kSteps;
-  shift *= kSteps;
+  const Eigen::Vector2f scale = tap.scale * kSteps;
+  const Eigen::Vector2f shift = tap.shift * kSteps;
   std::array<int, kLanes> x;
   std::array<int, kLanes> y;
   std::array<int, kLanes> first;
@@ -79,7 +78,7 @@ PLUMBLINE_WIDE_LOOPS void AddBilinear(const Texture::Level& level, const Lanes& 
     const auto mix = [](int a, int b, int place) { return a * kSteps + (b - a) * (place & 255); };
     const int mixed = mix(mix(above[k] & 255, above[k] >> 8, x[k]),
                           mix(below[k] & 255, below[k] >> 8, x[k]), y[k]);
-    sum[k] += weight / (kSteps * kSteps) * static_cast<float>(mixed);
+    sum[k] += tap.weight / (kSteps * kSteps) * static_cast<float>(mixed);
   }
 }
 
@@ -99,7 +98,7 @@ Texture::Texture(const Face& face, double texel_m) {
 
 // A pixel covers an ellipse of the texture. Two round taps along its long axis, each blended from
 // two levels, change smoothly with the view: a sudden change would shift tracked corners.
-Lanes Texture::Sample(const Lanes& s, const Lanes& t, const Eigen::Matrix2f& slope) const {
+Texture::Filter Texture::FilterFor(const Eigen::Matrix2f& slope) const {
   const Eigen::Vector2f size(levels_[0].width, levels_[0].height);
   const Eigen::Matrix2f texels_per_px = size.asDiagonal() * slope;
   const Eigen::Matrix2f ellipse = texels_per_px * texels_per_px.transpose();
@@ -113,11 +112,12 @@ Lanes Texture::Sample(const Lanes& s, const Lanes& t, const Eigen::Matrix2f& slo
                                         : Eigen::Vector2f(unevenness.y(), spread - unevenness.x());
   const Eigen::Vector2f tap = std::max(length - width, 0.0F) / 2 * long_axis.normalized();
 
-  Lanes sum = Lanes::Zero();
+  Filter filter;
   const auto add_level = [&](int level, float weight) {
     const float shrink = 1.0F / static_cast<float>(1 << level);
     const auto add_tap = [&](const Eigen::Vector2f& at, float share) {
-      AddBilinear(levels_[level], s, t, shrink * size, shrink * (at.array() - 0.5F), share, sum);
+      filter.taps[filter.count++] = {&levels_[level], shrink * size, shrink * (at.array() - 0.5F),
+                                     share};
     };
     if (tap.squaredNorm() < 0.04F * width * width) return add_tap({0, 0}, weight);
     add_tap(tap, weight / 2);
@@ -129,6 +129,12 @@ Lanes Texture::Sample(const Lanes& s, const Lanes& t, const Eigen::Matrix2f& slo
   const float coarser = std::clamp(2 * (detail - static_cast<float>(level)) - 0.2F, 0.0F, 1.0F);
   if (coarser < 1) add_level(level, 1 - coarser);
   if (coarser > 0) add_level(level + 1, coarser);
+  return filter;
+}
+
+Lanes Texture::Sample(const Filter& filter, const Lanes& s, const Lanes& t) {
+  Lanes sum = Lanes::Zero();
+  for (int k = 0; k < filter.count; ++k) AddTap(filter.taps[k], s, t, sum);
   return sum;
 }
 

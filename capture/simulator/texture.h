@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -13,21 +14,37 @@ namespace plumbline {
 // corners at every scale and never repeats.
 class Texture {
  public:
-  Texture(const Face& face, double texel_m);
-
-  // The brightness around the points (s, t) of the face, averaged over a pixel. `slope` holds the
-  // change of (s, t) per pixel to the right, then per pixel down.
-  Lanes Sample(const Lanes& s, const Lanes& t, const Eigen::Matrix2f& slope) const;
-
-  // The face's one tint, as Cb and Cr.
-  const Eigen::Array2f& chroma() const { return chroma_; }
-
   // Texel i of a level lies on texel 2i of the one before.
   struct Level {
     int width = 0;
     int height = 0;
     std::vector<std::uint8_t> texels;
   };
+
+  // For the point (s, t) of the face, a tap reads its level at (s, t) * scale + shift.
+  struct Tap {
+    const Level* level = nullptr;
+    Eigen::Vector2f scale;
+    Eigen::Vector2f shift;
+    float weight = 0;
+  };
+
+  // The taps whose sum is the mean over a pixel.
+  struct Filter {
+    std::array<Tap, 4> taps;
+    int count = 0;
+  };
+
+  Texture(const Face& face, double texel_m);
+
+  // `slope` holds the change of (s, t) per pixel to the right, then per pixel down.
+  Filter FilterFor(const Eigen::Matrix2f& slope) const;
+
+  // The brightness around these points of the face.
+  static Lanes Sample(const Filter& filter, const Lanes& s, const Lanes& t);
+
+  // The face's one tint, as Cb and Cr.
+  const Eigen::Array2f& chroma() const { return chroma_; }
 
  private:
   std::vector<Level> levels_;
