@@ -34,18 +34,20 @@ struct Slot {
   std::string name;
 };
 
-// An empty sequence, in the place of the one with this fingerprint or else under a free name.
-Slot MakeSlot(Database& database, const std::string& name, const std::string& fingerprint) {
-  Slot slot{.name = name};
-  Statement(database, "SELECT sequence_id, name FROM sequence WHERE fingerprint = ?")
-      .Bind(fingerprint)
-      .Next(slot.id, slot.name);
-  if (slot.id) DeleteSequence(database, *slot.id);
+// An empty sequence, in the place of `replaced` or else under a free name.
+Slot MakeSlot(Database& database, const std::string& name, const std::string& fingerprint,
+              const std::optional<std::string>& replaced) {
+  Slot slot{.name = replaced.value_or(name)};
+  if (replaced) {
+    slot.id = IdOf(database, *replaced);
+    DeleteSequence(database, *slot.id);
+  }
   for (int number = 2; FindSequence(database, slot.name); ++number) {
     slot.name = name + "-" + std::to_string(number);
   }
-  Table(database, "sequence").Insert(slot.id, slot.name, fingerprint);
-  slot.id = IdOf(database, slot.name);
+  Statement(database, "INSERT INTO sequence VALUES (?, ?, ?) RETURNING sequence_id, name")
+      .Bind(slot.id, slot.name, fingerprint)
+      .Next(slot.id, slot.name);
   return slot;
 }
 
@@ -141,7 +143,11 @@ std::string Dataset::Add(const Sequence& sequence, PacketSource* video,
                          const std::string& fingerprint, const Provenance& provenance) {
   if (provenance.stage != Stage::kIngest) throw std::invalid_argument("Add stores only ingest");
   Transaction transaction(*database_, Transaction::Lock::kExclusive);
-  const Slot slot = MakeSlot(*database_, sequence.recording.name, fingerprint);
+  std::optional<std::string> twin;
+  Statement(*database_, "SELECT name FROM sequence WHERE fingerprint = ? ORDER BY sequence_id")
+      .Bind(fingerprint)
+      .Next(twin);
+  const Slot slot = MakeSlot(*database_, sequence.recording.name, fingerprint, twin);
   SaveStage(*database_, *slot.id, sequence, provenance);
   if (video != nullptr) SaveVideo(*database_, *slot.id, *video);
   transaction.Commit();
@@ -155,8 +161,11 @@ void Dataset::Save(const Sequence& sequence, const Provenance& provenance) {
   transaction.Commit();
 }
 
-std::string Dataset::Copy(const Dataset& source, const std::string& name) {
-  if (std::filesystem::equivalent(source.path(), path())) return name;
+std::string Dataset::Copy(const Dataset& source, const std::string& name,
+                          const std::optional<std::string>& replaced) {
+  if (std::filesystem::equivalent(source.path(), path())) {
+    throw std::invalid_argument("a dataset cannot copy from itself");
+  }
   Database& from = *source.database_;
   const Transaction reading(from);
   const std::int64_t source_id = IdOf(from, name);
@@ -166,7 +175,7 @@ std::string Dataset::Copy(const Dataset& source, const std::string& name) {
       .Next(fingerprint);
 
   Transaction transaction(*database_, Transaction::Lock::kExclusive);
-  const Slot slot = MakeSlot(*database_, name, fingerprint);
+  const Slot slot = MakeSlot(*database_, name, fingerprint, replaced);
   for (const std::string& table : DependentTables(*database_)) {
     Table(*database_, table).CopyFrom(from, source_id, *slot.id);
   }

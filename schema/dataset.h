@@ -74,8 +74,10 @@ class Dataset {
   // and clears all later stages. The stage before it must be stored.
   void Save(const Sequence& sequence, const Provenance& provenance);
 
-  // Copies a sequence with all its stages, named as by Add. Returns the name.
-  std::string Copy(const Dataset& source, const std::string& name);
+  // Copies a sequence of another file with all its stages: in the place and under the name of
+  // `replaced`, or else as a new one, whose name gains a number if it is taken. Returns the name.
+  std::string Copy(const Dataset& source, const std::string& name,
+                   const std::optional<std::string>& replaced = std::nullopt);
 
   void Remove(const std::string& name);
 

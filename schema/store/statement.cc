@@ -12,6 +12,42 @@ namespace plumbline {
 
 static_assert(std::endian::native == std::endian::little, "covariances are stored as in memory");
 
+namespace {
+
+// The length of the UTF-8 character that `text` starts with, or 0.
+std::size_t CharacterBytes(std::string_view text) {
+  constexpr std::array<char32_t, 5> kLeast = {0, 0, 0x80, 0x800, 0x10000};
+  const auto lead = static_cast<unsigned char>(text[0]);
+  const std::size_t bytes = std::countl_one(lead);
+  if (bytes == 0) return 1;
+  if (bytes == 1 || bytes > 4 || bytes > text.size()) return 0;
+  char32_t code = lead & (0x7F >> bytes);
+  for (const char next : text.substr(1, bytes - 1)) {
+    if ((next & 0xC0) != 0x80) return 0;
+    code = code << 6 | (next & 0x3F);
+  }
+  const bool surrogate = code >= 0xD800 && code < 0xE000;
+  return code >= kLeast.at(bytes) && code <= 0x10FFFF && !surrogate ? bytes : 0;
+}
+
+// A file's name may hold any bytes, but clients refuse text that is not UTF-8. Stray bytes are most
+// often Latin-1.
+std::string AsUtf8(std::string_view text) {
+  std::string valid;
+  while (!text.empty()) {
+    const std::size_t bytes = CharacterBytes(text);
+    const auto stray = static_cast<unsigned char>(text[0]);
+    if (bytes == 0) {
+      valid += {static_cast<char>(0xC0 | stray >> 6), static_cast<char>(0x80 | (stray & 0x3F))};
+    }
+    valid += text.substr(0, bytes);
+    text.remove_prefix(std::max<std::size_t>(bytes, 1));
+  }
+  return valid;
+}
+
+}  // namespace
+
 Statement::Statement(Database& database, const std::string& sql)
     : database_(database), statement_(nullptr, sqlite3_finalize) {
   sqlite3_stmt* prepared = nullptr;
@@ -70,14 +106,14 @@ void Statement::PutColumn(double value) {
   sqlite3_bind_double(statement_.get(), ++parameter_, value);
 }
 
-// SQLite takes a null pointer for NULL, hence the empty literals here and below.
 void Statement::PutColumn(std::string_view text) {
-  database_.Check(sqlite3_bind_text64(statement_.get(), ++parameter_,
-                                      text.empty() ? "" : text.data(), text.size(),
+  const std::string valid = AsUtf8(text);
+  database_.Check(sqlite3_bind_text64(statement_.get(), ++parameter_, valid.data(), valid.size(),
                                       SQLITE_TRANSIENT, SQLITE_UTF8));
 }
 
 void Statement::PutColumn(const std::vector<std::uint8_t>& bytes) {
+  // SQLite takes a null pointer for NULL.
   const void* data = bytes.empty() ? static_cast<const void*>("") : bytes.data();
   database_.Check(
       sqlite3_bind_blob64(statement_.get(), ++parameter_, data, bytes.size(), SQLITE_TRANSIENT));

@@ -6,7 +6,7 @@
 CREATE TABLE sequence (
   sequence_id INTEGER PRIMARY KEY,
   name TEXT NOT NULL UNIQUE,
-  fingerprint TEXT NOT NULL UNIQUE
+  fingerprint TEXT NOT NULL
 ) STRICT;
 
 CREATE TABLE stage (

@@ -209,13 +209,20 @@ TEST_F(Store, TwoRecordingsWithOneNameBothSurvive) {
   EXPECT_EQ(dataset.Sequences()[0].name, "walk");
 }
 
+TEST_F(Store, TextThatIsNotUtf8IsReadAsLatin1) {
+  Dataset dataset = Dataset::OpenForWriting(path);
+  sample.recording.name = "caf\xe9 é € 😀 \xed\xa0\x80 \xc3";
+  EXPECT_EQ(AddAll(dataset, sample), "café é € 😀 í\u00a0\u0080 Ã");
+}
+
 TEST_F(Store, CopiesWithoutLoss) {
   Write(sample);
   Dataset all = Dataset::OpenForWriting(dir / "all.db");
   Sequence other = SampleSequence(Optionals::kAbsent);
   other.recording.name = "other";
   AddAll(all, other, "other");
-  for (int repeat = 0; repeat < 2; ++repeat) EXPECT_EQ(all.Copy(Dataset::Open(path), name), name);
+  EXPECT_EQ(all.Copy(Dataset::Open(path), name), name);
+  EXPECT_EQ(all.Copy(Dataset::Open(path), name, name), name);
   EXPECT_EQ(all.Sequences().size(), 2);
   EXPECT_EQ(Dump(all.Load(name)), Dump(sample));
   EXPECT_EQ(Dump(all.Load("other")), Dump(other));
