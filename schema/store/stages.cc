@@ -1,42 +1,49 @@
 #include "schema/store/stages.h"
 
+#include <map>
+
 #include "schema/store/matches.h"
 #include "schema/store/table.h"
 
 namespace plumbline {
 namespace {
 
-// Each stage is described once, by a function that hands its values to a Saver or a Loader.
-class Saver {
+// One sequence's rows in any table.
+class Rows {
  public:
-  Saver(Database& database, std::int64_t id) : database_(database), id_(id) {}
+  Rows(Database& database, std::int64_t id) : database_(database), id_(id) {}
 
-  void Row(const char* table, const auto& value, const auto&... key) {
-    Table(database_, table).Insert(id_, key..., value);
+ protected:
+  Table& Open(const std::string& name) {
+    return tables_.try_emplace(name, database_, name).first->second;
   }
-  void List(const char* table, const auto& items, const auto&... key) {
-    Table(database_, table).InsertList(items, id_, key...);
-  }
+  std::int64_t id() const { return id_; }
 
  private:
   Database& database_;
   std::int64_t id_;
+  std::map<std::string, Table> tables_;
 };
 
-class Loader {
- public:
-  Loader(Database& database, std::int64_t id) : database_(database), id_(id) {}
+// Each stage is described once, by a function that hands its values to a Saver or a Loader.
+struct Saver : Rows {
+  using Rows::Rows;
+  void Row(const char* table, const auto& value, const auto&... key) {
+    Open(table).Insert(id(), key..., value);
+  }
+  void List(const char* table, const auto& items, const auto&... key) {
+    Open(table).InsertList(items, id(), key...);
+  }
+};
 
+struct Loader : Rows {
+  using Rows::Rows;
   void Row(const char* table, auto& value, const auto&... key) {
-    Table(database_, table).SelectOne(value, id_, key...);
+    Open(table).SelectOne(value, id(), key...);
   }
   void List(const char* table, auto& items, const auto&... key) {
-    Table(database_, table).SelectList(items, id_, key...);
+    Open(table).SelectList(items, id(), key...);
   }
-
- private:
-  Database& database_;
-  std::int64_t id_;
 };
 
 constexpr int Key(Stage stage) { return static_cast<int>(stage); }

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "capture/ingest.h"
+#include "capture/simulator/options.h"
+#include "export/export.h"
+#include "reconstruct/reconstruct.h"
+#include "sync/options.h"
+#include "validate/validate.h"
+
+namespace plumbline {
+
+// What the command line says. Each command fills in the part that it has flags for.
+struct Arguments {
+  std::vector<std::filesystem::path> inputs;  // Recordings, or the datasets to merge.
+  std::filesystem::path dataset;
+  std::filesystem::path output;        // A report, an export or a simulated recording.
+  std::vector<std::string> sequences;  // Empty: all.
+
+  IngestOptions ingest;
+  SyncOptions sync;
+  ReconstructOptions reconstruct;
+  std::filesystem::path calibration;
+  ValidateOptions validate;
+  ExportOptions exporting;
+  SimulateOptions simulate;
+
+  int seed = 0;
+  int threads = 0;  // 0: every core.
+  int jobs = 0;     // 0: one at a time here, and no limit under Slurm.
+  bool force = false;
+  bool replace = false;
+  bool keep_going = false;
+  bool no_report = false;
+  bool strict = false;
+  bool json = false;
+  bool quiet = false;
+
+  bool slurm = false;
+  std::vector<std::string> sbatch_options;
+  std::vector<std::string> task_words;  // The flags that a Slurm task inherits, as given.
+};
+
+}  // namespace plumbline

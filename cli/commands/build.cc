@@ -1,0 +1,185 @@
+#include <fmt/core.h>
+
+#include <set>
+
+#include "cli/commands/commands.h"
+#include "cli/pipeline/batch.h"
+#include "cli/pipeline/recordings.h"
+#include "cli/pipeline/stages.h"
+#include "cli/pipeline/target.h"
+#include "schema/error.h"
+
+namespace plumbline {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Done {
+  std::string name;
+  std::optional<Validation> validation;  // If it was made in this run.
+};
+
+// Takes recordings through a plan that starts with ingest. Several threads may call at once.
+class Builder {
+ public:
+  Builder(const Plan& plan, Target& target, Console& console)
+      : plan_(plan), target_(target), console_(console) {}
+
+  // Nothing for a recording that this run has met before.
+  std::optional<Done> Build(const RecordingSource& source, int threads) {
+    const Progress progress = console_.ProgressOf(source.name);
+    const RecordingReader reader(source, plan_.arguments().ingest);
+    Provenance provenance = plan_.ProvenanceOf(Stage::kIngest);
+    provenance.inputs = reader.HashFiles();
+    const std::string fingerprint = reader.Fingerprint(provenance.inputs);
+    if (!Claim(fingerprint)) {
+      console_.Note(source.path.string() + ": the same recording was given twice");
+      return std::nullopt;
+    }
+    if (auto done = Resume(source, fingerprint, threads, progress)) return done;
+
+    RequireColmap(plan_, Stage::kIngest, reader.recording());
+    Sequence sequence{reader.recording(), reader.Track({.threads = threads}, progress)};
+    Dataset& dataset = target_.Make();
+    // Another process may have made the file meanwhile, with this very recording.
+    if (auto done = Resume(source, fingerprint, threads, progress)) return done;
+    const std::string name = dataset.Add(sequence, reader.video(), fingerprint, provenance);
+    if (name != source.name) console_.Note(source.path.string() + ": stored as '" + name + "'");
+    sequence.recording.name = name;
+    return Done{name,
+                RunStages(plan_, Stage::kSync, std::move(sequence), dataset, threads, progress)};
+  }
+
+ private:
+  bool Claim(const std::string& fingerprint) {
+    const std::lock_guard lock(mutex_);
+    return claimed_.insert(fingerprint).second;
+  }
+
+  // Finishes a recording whose ingest stage is up to date.
+  std::optional<Done> Resume(const RecordingSource& source, const std::string& fingerprint,
+                             int threads, const Progress& progress) {
+    Dataset* dataset = target_.IfMade();
+    const auto known = dataset != nullptr ? FindByFingerprint(*dataset, fingerprint) : std::nullopt;
+    if (!known) return std::nullopt;
+    const std::optional<Stage> due = plan_.FirstDue(dataset->History(known->name));
+    if (due == Stage::kIngest) return std::nullopt;
+    console_.Note(
+        fmt::format("{}: {}{}", source.name,
+                    known->name == source.name ? "" : "already stored as '" + known->name + "'; ",
+                    due ? fmt::format("going on from {}", ToString(*due)) : "up to date"));
+    if (!due) return Done{known->name};
+    return Done{known->name,
+                RunStages(plan_, *due, dataset->Load(known->name), *dataset, threads, progress)};
+  }
+
+  const Plan& plan_;
+  Target& target_;
+  Console& console_;
+  std::set<std::string> claimed_;
+  std::mutex mutex_;
+};
+
+struct Outcome {
+  std::vector<Done> sequences;
+  int failures = 0;
+};
+
+Outcome RunAll(std::size_t items, const Arguments& arguments, Console& console,
+               const std::function<std::optional<Done>(int item, int threads)>& work) {
+  Outcome outcome;
+  std::mutex mutex;
+  outcome.failures = RunBatch(static_cast<int>(items), arguments.jobs, arguments.threads, console,
+                              [&](int item, int threads) {
+                                std::optional<Done> done = work(item, threads);
+                                const std::lock_guard lock(mutex);
+                                if (done) outcome.sequences.push_back(std::move(*done));
+                              });
+  return outcome;
+}
+
+ExitStatus Print(const Outcome& outcome, const Plan& plan, const Dataset& dataset,
+                 Console& console) {
+  std::vector<std::string> names;
+  Validations validations;
+  for (const Done& done : outcome.sequences) {
+    names.push_back(done.name);
+    if (plan.last() != Stage::kValidate) continue;
+    validations[done.name] = done.validation
+                                 ? *done.validation
+                                 : dataset.LoadWithoutMatches(done.name).validation.value();
+  }
+  const ExitStatus status = PrintSequences(dataset, names, validations, plan.arguments(), console);
+  return outcome.failures > 0 ? ExitStatus::kFailed : status;
+}
+
+void RefreshReport(const Dataset& dataset, const Arguments& arguments, Console& console) {
+  const fs::path path = ReportPath(dataset.path());
+  if (!fs::exists(path) || fs::last_write_time(path) < fs::last_write_time(dataset.path())) {
+    WriteReportTo(path, dataset, console);
+  }
+  if (!arguments.json) console.Result("report: " + path.string() + '\n');
+}
+
+ExitStatus BuildUpTo(Stage last, const Arguments& arguments, Console& console) {
+  const std::vector<RecordingSource> sources = SelectRecordings(arguments);
+  const Plan plan(arguments, Stage::kIngest, last);
+  Target target(arguments.dataset, console);
+  Builder builder(plan, target, console);
+  const Outcome outcome = RunAll(sources.size(), arguments, console, [&](int item, int threads) {
+    return builder.Build(sources[item], threads);
+  });
+  if (outcome.sequences.empty()) return ExitStatus::kFailed;
+  const ExitStatus status = Print(outcome, plan, target.Make(), console);
+  if (last == Stage::kValidate && !arguments.no_report) {
+    RefreshReport(target.Make(), arguments, console);
+  }
+  return status;
+}
+
+void RequireStageBefore(Stage stage, const SequenceInfo& info, const Dataset& dataset) {
+  const auto next = static_cast<std::size_t>(info.stage) + 1;
+  if (next >= static_cast<std::size_t>(stage)) return;
+  throw Error(dataset.path(),
+              fmt::format("'{}' is only done up to {}", info.name, ToString(info.stage)),
+              fmt::format("run `plumbline {}` first", ToString(kStages.at(next))));
+}
+
+}  // namespace
+
+ExitStatus RunBuild(const Arguments& arguments, Console& console) {
+  if (arguments.slurm) return SubmitToSlurm(arguments, console);
+  if (!arguments.sbatch_options.empty()) throw UsageError("--sbatch needs --slurm");
+  return BuildUpTo(Stage::kValidate, arguments, console);
+}
+
+ExitStatus RunIngest(const Arguments& arguments, Console& console) {
+  return BuildUpTo(Stage::kIngest, arguments, console);
+}
+
+ExitStatus RunStage(Stage stage, const Arguments& arguments, Console& console) {
+  const Plan plan(arguments, stage, stage);
+  Dataset dataset = OpenExistingForWriting(arguments.dataset, console);
+  const std::vector<SequenceInfo> sequences = SelectSequences(dataset, arguments.sequences);
+  if (sequences.empty()) {
+    throw Error(arguments.dataset, "holds no sequence", "add one with `plumbline ingest`");
+  }
+  if (sequences.size() > 1 && arguments.reconstruct.model_dir) {
+    throw UsageError("--model fits one sequence, so name it with --sequence");
+  }
+  const Scratch clears_what_killed_runs_left;
+  const auto run = [&](int item, int threads) {
+    const std::string& name = sequences[item].name;
+    RequireStageBefore(stage, sequences[item], dataset);
+    if (!plan.FirstDue(dataset.History(name))) {
+      console.Note(fmt::format("{}: {} is up to date; --force redoes it", name, ToString(stage)));
+      return Done{name};
+    }
+    return Done{name, RunStages(plan, stage, dataset.Load(name), dataset, threads,
+                                console.ProgressOf(name))};
+  };
+  const Outcome outcome = RunAll(sequences.size(), arguments, console, run);
+  return outcome.sequences.empty() ? ExitStatus::kFailed : Print(outcome, plan, dataset, console);
+}
+
+}  // namespace plumbline

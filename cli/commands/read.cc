@@ -1,0 +1,80 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "capture/video/decoder.h"
+#include "cli/commands/commands.h"
+#include "cli/output/json.h"
+#include "cli/output/text.h"
+#include "cli/pipeline/target.h"
+#include "export/report/report.h"
+#include "validate/summary.h"
+
+namespace plumbline {
+namespace {
+
+DecoderFactory Decoders(int threads) {
+  return [threads](PacketSource& packets) { return OpenDecoder(packets, threads); };
+}
+
+std::string SequencesText(const Dataset& dataset, const std::vector<SequenceInfo>& sequences,
+                          const Validations& validations, bool solver_table) {
+  if (sequences.empty()) return dataset.path().string() + " holds no sequence\n";
+  std::string text;
+  std::vector<Validation> shown;
+  for (const SequenceInfo& info : sequences) {
+    text += FormatSequence(info);
+    if (validations.contains(info.name))
+      text += FormatSummary(shown.emplace_back(validations.at(info.name)));
+    text += FormatFindings(dataset.Findings(info.name));
+  }
+  return solver_table ? text + '\n' + FormatSolverTable(shown) : text;
+}
+
+}  // namespace
+
+ExitStatus PrintSequences(const Dataset& dataset, const std::vector<std::string>& names,
+                          const Validations& validations, const Arguments& arguments,
+                          Console& console) {
+  const std::vector<SequenceInfo> sequences = SelectSequences(dataset, names);
+  console.Result(arguments.json ? SequencesJson(dataset, sequences)
+                                : SequencesText(dataset, sequences, validations,
+                                                arguments.validate.all_solvers));
+  const bool any_bad = std::ranges::any_of(
+      sequences, [](const SequenceInfo& info) { return info.verdict == Verdict::kBad; });
+  return any_bad && arguments.strict ? ExitStatus::kBadVerdict : ExitStatus::kDone;
+}
+
+void WriteReportTo(const std::filesystem::path& path, const Dataset& dataset, Console& console) {
+  WriteReport(dataset, path, Decoders(0), console.ProgressOf(path.filename()));
+}
+
+ExitStatus RunInfo(const Arguments& arguments, Console& console) {
+  return PrintSequences(Dataset::Open(arguments.dataset), arguments.sequences, {}, arguments,
+                        console);
+}
+
+ExitStatus RunReport(const Arguments& arguments, Console& console) {
+  WriteReportTo(arguments.output, Dataset::Open(arguments.dataset), console);
+  console.Result("report: " + arguments.output.string() + '\n');
+  return ExitStatus::kDone;
+}
+
+ExitStatus RunExport(const Arguments& arguments, Console& console) {
+  ExportOptions options = arguments.exporting;
+  options.output_dir = arguments.output;
+  options.sequences = arguments.sequences;
+  options.threads = arguments.threads;
+  const ExportSummary summary =
+      Export(Dataset::Open(arguments.dataset), options, Decoders(arguments.threads),
+             console.ProgressOf(options.output_dir));
+  for (const std::string& warning : summary.warnings) console.Warning(warning);
+  console.Result(fmt::format("{}: {}, {}{} in {}\n", options.output_dir.string(),
+                             Counted(summary.sequences, "sequence"),
+                             Counted(summary.frames, "frame"),
+                             summary.pairs > 0 ? ", " + Counted(summary.pairs, "pair") : "",
+                             Counted(summary.files, "file")));
+  return ExitStatus::kDone;
+}
+
+}  // namespace plumbline

@@ -1,0 +1,44 @@
+#include <fmt/core.h>
+
+#include "capture/simulator/simulate.h"
+#include "cli/commands/commands.h"
+#include "cli/output/json.h"
+#include "cli/output/text.h"
+#include "cli/pipeline/recordings.h"
+#include "schema/error.h"
+#include "sync/synchronise.h"
+
+namespace plumbline {
+
+ExitStatus RunCheck(const Arguments& arguments, Console& console) {
+  const std::vector<RecordingSource> sources = SelectRecordings(arguments);
+  if (sources.size() > 1) {
+    throw Error(arguments.inputs.at(0), "holds " + Counted(sources.size(), "recording"),
+                "check one at a time; --sequence picks one, such as '" + sources[0].name + "'");
+  }
+  const Progress progress = console.ProgressOf(sources[0].name);
+  const RecordingReader reader(sources[0], arguments.ingest);
+  Sequence sequence{reader.recording(),
+                    reader.Track({.quick = true, .threads = arguments.threads}, progress)};
+  progress("synchronising the IMU", 0);
+  sequence.sync = Synchronise(sequence.recording, sequence.tracks, arguments.sync);
+  console.Result(arguments.json ? CheckJson(sequence) : FormatCheck(sequence));
+  const bool bad = VerdictOf(CurrentFindings(sequence)) == Verdict::kBad;
+  return bad && arguments.strict ? ExitStatus::kBadVerdict : ExitStatus::kDone;
+}
+
+ExitStatus RunSimulate(const Arguments& arguments, Console& console) {
+  SimulateOptions options = arguments.simulate;
+  options.threads = arguments.threads;
+  try {
+    CheckOptions(options);
+  } catch (const Error& error) {
+    throw UsageError(error.what());
+  }
+  Simulate(options, arguments.output, console.ProgressOf(arguments.output));
+  console.Result(fmt::format("recording: {}\ntruth: {}\n", arguments.output.string(),
+                             TruthPath(arguments.output).string()));
+  return ExitStatus::kDone;
+}
+
+}  // namespace plumbline

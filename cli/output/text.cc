@@ -1,0 +1,71 @@
+#include "cli/output/text.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "schema/units.h"
+
+namespace plumbline {
+namespace {
+
+std::string FormatOffset(const std::optional<double>& offset_s,
+                         const std::optional<double>& sigma_s) {
+  if (!offset_s) return "no time offset";
+  if (std::abs(*offset_s) >= 1) {
+    return fmt::format("time offset {:+.5f} s{}", *offset_s,
+                       sigma_s ? fmt::format(" ± {:.2f} ms", 1e3 * *sigma_s) : "");
+  }
+  return fmt::format("time offset {:+.2f}{} ms", 1e3 * *offset_s,
+                     sigma_s ? fmt::format(" ± {:.2f}", 1e3 * *sigma_s) : "");
+}
+
+}  // namespace
+
+std::string FormatSequence(const SequenceInfo& info) {
+  std::string text = info.verdict
+                         ? fmt::format("{}: {}\n", info.name, ToString(*info.verdict))
+                         : fmt::format("{}: done up to {}\n", info.name, ToString(info.stage));
+  text += "  " + Counted(info.frames, "frame");
+  if (info.stage >= Stage::kReconstruct) {
+    text += fmt::format(", {} posed in {}", info.posed_frames, Counted(info.segments, "segment"));
+  }
+  if (info.stage == Stage::kValidate) text += ", " + Counted(info.pairs, "pair");
+  text += fmt::format("\n  gravity source {}", ToString(info.gravity_source));
+  if (info.stage >= Stage::kSync) {
+    text += ", " + FormatOffset(info.time_offset_s, info.time_offset_sigma_s);
+  }
+  if (info.readout_s) text += fmt::format(", readout {:.1f} ms", 1e3 * *info.readout_s);
+  return text + '\n';
+}
+
+std::string FormatFindings(std::vector<Finding> findings) {
+  std::ranges::stable_sort(findings, std::greater(), &Finding::severity);
+  std::string text;
+  for (const Finding& finding : findings) {
+    const std::string frames =
+        finding.frames
+            ? fmt::format(", frames {} to {}", finding.frames->first, finding.frames->last)
+            : "";
+    text += fmt::format("  {} ({}{}): {}\n", ToString(finding.severity), finding.code, frames,
+                        finding.message);
+  }
+  return text;
+}
+
+std::string FormatCheck(const Sequence& sequence) {
+  const std::vector<Finding> findings = CurrentFindings(sequence);
+  const ImuAlignment alignment = FinestAlignment(sequence);
+  std::optional<double> offset_s;
+  if (alignment.offset_ns) offset_s = ToSeconds(*alignment.offset_ns);
+  return fmt::format("{}: {}\n  {} recording of {}, {}\n{}", sequence.recording.name,
+                     ToString(VerdictOf(findings)), sequence.recording.format,
+                     Counted(sequence.recording.frames.size(), "frame"),
+                     FormatOffset(offset_s, alignment.offset_sigma_s), FormatFindings(findings));
+}
+
+std::string Counted(std::size_t count, const std::string& noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+}  // namespace plumbline

@@ -1,0 +1,129 @@
+#include "cli/pipeline/plan.h"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "capture/calibration.h"
+#include "cli/pipeline/recordings.h"
+#include "schema/error.h"
+
+extern "C" {
+#include <libavutil/avutil.h>
+}
+
+namespace plumbline {
+namespace {
+
+namespace fs = std::filesystem;
+using Json = nlohmann::json;
+
+std::vector<InputFile> HashModel(const fs::path& dir) {
+  std::vector<fs::path> paths;
+  std::error_code ignored;
+  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(dir, ignored)) {
+    const fs::path stem = entry.path().stem();
+    if (entry.is_regular_file() && (stem == "cameras" || stem == "images" || stem == "points3D")) {
+      paths.push_back(entry.path());
+    }
+  }
+  if (paths.empty()) {
+    throw Error(dir, "holds no COLMAP model", "name the folder with cameras, images and points3D");
+  }
+  std::ranges::sort(paths);
+  std::vector<InputFile> files;
+  for (const fs::path& path : paths) files.push_back(HashFile(path));
+  return files;
+}
+
+// An option that is not given is left out, so that a new one does not outdate existing datasets.
+Json OptionsOf(Stage stage, const Arguments& arguments) {
+  Json options = Json::object();
+  const auto note = [&](bool given, const char* name, const Json& value) {
+    if (given) options[name] = value;
+  };
+  switch (stage) {
+    case Stage::kIngest:
+      note(!arguments.ingest.columns.empty(), "columns", arguments.ingest.columns);
+      note(arguments.ingest.accel_sign.has_value(), "accel_sign",
+           arguments.ingest.accel_sign == AccelSign::kUp ? "up" : "down");
+      break;
+    case Stage::kSync:
+      if (const auto& offset = arguments.sync.time_offset_ns) options["time_offset_ns"] = *offset;
+      if (const auto& q = arguments.sync.cam_from_imu) {
+        options["mount"] = {q->w(), q->x(), q->y(), q->z()};
+      }
+      break;
+    case Stage::kReconstruct:
+      note(arguments.reconstruct.features == Features::kSift, "features", "sift");
+      note(arguments.reconstruct.calibration.has_value(), "calibration", true);
+      note(arguments.reconstruct.model_dir.has_value(), "model", true);
+      note(arguments.seed != 0, "seed", arguments.seed);
+      break;
+    case Stage::kFuse:
+      break;
+    case Stage::kValidate:
+      note(arguments.validate.gap != 0, "gap", arguments.validate.gap);
+      note(arguments.validate.matches == MatchSource::kSift, "matches", "sift");
+      note(arguments.validate.all_solvers, "all_solvers", true);
+      note(arguments.seed != 0, "seed", arguments.seed);
+      break;
+  }
+  return options;
+}
+
+}  // namespace
+
+Plan::Plan(const Arguments& arguments, Stage first, Stage last)
+    : arguments_(arguments), first_(first), last_(last) {
+  if (const auto& model_dir = arguments.reconstruct.model_dir) {
+    reconstruct_inputs_ = HashModel(*model_dir);
+  }
+  if (!arguments.calibration.empty()) {
+    arguments_.reconstruct.calibration = ReadCalibration(arguments.calibration);
+    reconstruct_inputs_.push_back(HashFile(arguments.calibration));
+  }
+  arguments_.reconstruct.seed = arguments.seed;
+  arguments_.validate.seed = arguments.seed;
+}
+
+std::optional<Stage> Plan::FirstDue(const std::vector<Provenance>& history) const {
+  if (arguments_.force) return first_;
+  for (const Stage stage : kStages) {
+    if (stage < first_ || stage > last_) continue;
+    const auto done = std::ranges::find(history, stage, &Provenance::stage);
+    if (done == history.end()) return stage;
+    Provenance wanted = ProvenanceOf(stage);
+    if (stage == Stage::kIngest) wanted.inputs = done->inputs;  // The fingerprint vouches for them.
+    if (!SameRecipe(*done, wanted)) return stage;
+  }
+  return std::nullopt;
+}
+
+Provenance Plan::ProvenanceOf(Stage stage, const std::string& colmap_version) const {
+  Json versions = {{"plumbline", PLUMBLINE_VERSION}};
+  if (stage == Stage::kIngest) versions["libav"] = av_version_info();
+  if (!colmap_version.empty()) versions["colmap"] = colmap_version;
+  return {stage, OptionsOf(stage, arguments_).dump(-1, ' ', false, Json::error_handler_t::replace),
+          versions.dump(),
+          stage == Stage::kReconstruct ? reconstruct_inputs_ : std::vector<InputFile>()};
+}
+
+SyncOptions SyncOptionsOf(const Provenance& sync) {
+  const Json stored = Json::parse(sync.options);
+  SyncOptions options;
+  if (stored.contains("time_offset_ns")) {
+    options.time_offset_ns = stored["time_offset_ns"].get<std::int64_t>();
+  }
+  if (stored.contains("mount")) {
+    const auto q = stored["mount"].get<std::array<double, 4>>();
+    options.cam_from_imu = Eigen::Quaterniond(q[0], q[1], q[2], q[3]);
+  }
+  return options;
+}
+
+bool SameRecipe(const Provenance& a, const Provenance& b) {
+  return a.options == b.options &&
+         std::ranges::equal(a.inputs, b.inputs, {}, &InputFile::sha256, &InputFile::sha256);
+}
+
+}  // namespace plumbline

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "cli/arguments.h"
+#include "schema/provenance.h"
+
+namespace plumbline {
+
+// The stages that a command wants, and the options that it wants them done with.
+class Plan {
+ public:
+  // Reads the files that the options name, so that a bad one is found before any work.
+  Plan(const Arguments& arguments, Stage first, Stage last);
+
+  const Arguments& arguments() const { return arguments_; }
+  Stage first() const { return first_; }
+  Stage last() const { return last_; }
+
+  // The first wanted stage that `history` lacks or has with other options. Nothing: up to date.
+  std::optional<Stage> FirstDue(const std::vector<Provenance>& history) const;
+
+  // Lacks the recording's own files, which differ from sequence to sequence.
+  Provenance ProvenanceOf(Stage stage, const std::string& colmap_version = "") const;
+
+ private:
+  Arguments arguments_;
+  Stage first_;
+  Stage last_;
+  std::vector<InputFile> reconstruct_inputs_;
+};
+
+// The options that a sync stage was run with; the fuse stage must use the same.
+SyncOptions SyncOptionsOf(const Provenance& sync);
+
+// The same options and inputs, wherever those lay and whatever they were called.
+bool SameRecipe(const Provenance& a, const Provenance& b);
+
+}  // namespace plumbline

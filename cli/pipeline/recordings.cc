@@ -1,0 +1,111 @@
+#include "cli/pipeline/recordings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "capture/video/decoder.h"
+#include "cli/exit_status.h"
+#include "cli/system/interrupt.h"
+#include "schema/error.h"
+
+extern "C" {
+#include <libavutil/mem.h>
+#include <libavutil/sha.h>
+}
+
+namespace plumbline {
+namespace {
+
+class Sha256 {
+ public:
+  Sha256() : state_(av_sha_alloc(), av_free) { av_sha_init(state_.get(), 256); }
+  void Add(std::string_view bytes) {
+    av_sha_update(state_.get(), reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size());
+  }
+  std::string Hex() {
+    std::array<std::uint8_t, 32> digest{};
+    av_sha_final(state_.get(), digest.data());
+    return fmt::format("{:02x}", fmt::join(digest, ""));
+  }
+
+ private:
+  std::unique_ptr<AVSHA, void (*)(void*)> state_;
+};
+
+void KeepNamed(const std::vector<std::string>& names, std::vector<RecordingSource>& sources) {
+  for (const std::string& name : names) {
+    if (std::ranges::find(sources, name, &RecordingSource::name) == sources.end()) {
+      throw Error(name, "no recording has this name", "check the spelling of --sequence");
+    }
+  }
+  std::erase_if(sources, [&](const RecordingSource& source) {
+    return std::ranges::find(names, source.name) == names.end();
+  });
+}
+
+}  // namespace
+
+std::vector<RecordingSource> SelectRecordings(const Arguments& arguments) {
+  const IngestOptions& loose = arguments.ingest;
+  std::vector<std::filesystem::path> paths = arguments.inputs;
+  if (paths.empty() && !loose.video.empty()) paths = {loose.video};
+  if (paths.empty()) throw UsageError("name a recording, or its files with --video and --imu");
+  std::vector<RecordingSource> sources;
+  for (const std::filesystem::path& path : paths) {
+    for (RecordingSource& source : FindRecordings(path)) sources.push_back(std::move(source));
+  }
+  if (!arguments.sequences.empty()) KeepNamed(arguments.sequences, sources);
+  if (sources.size() > 1 && (!loose.video.empty() || arguments.reconstruct.model_dir)) {
+    throw UsageError(fmt::format("--video and --model fit one recording, not {}", sources.size()));
+  }
+  return sources;
+}
+
+RecordingReader::RecordingReader(RecordingSource source, IngestOptions options)
+    : source_(std::move(source)) {
+  options.scratch_dir = scratch_.path();
+  opened_ = OpenRecording(source_, options);
+}
+
+std::vector<InputFile> RecordingReader::HashFiles() const {
+  std::vector<InputFile> files;
+  for (const std::filesystem::path& path : opened_.files) files.push_back(HashFile(path));
+  return files;
+}
+
+std::string RecordingReader::Fingerprint(const std::vector<InputFile>& files) const {
+  Sha256 hash;
+  for (const InputFile& file : files) hash.Add(file.sha256);
+  // Where a zip stands for its contents, the recordings in it must still differ.
+  if (std::ranges::count(opened_.files, source_.path) > 0) hash.Add(source_.inside.string());
+  return hash.Hex();
+}
+
+Tracks RecordingReader::Track(const TrackOptions& options, const Progress& progress) const {
+  if (!opened_.video) return {};
+  try {
+    return TrackFeatures(*OpenDecoder(*opened_.video, options.threads), options, progress);
+  } catch (const Error& error) {
+    // The decoder sees only packets, so it cannot name their file.
+    throw std::runtime_error(source_.path.string() + ": " + error.what());
+  }
+}
+
+InputFile HashFile(const std::filesystem::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  InputFile input{.name = path.filename()};
+  Sha256 hash;
+  std::string block(1 << 20, '\0');
+  while (file.read(block.data(), std::ssize(block)).gcount() > 0) {
+    ThrowIfInterrupted();
+    hash.Add(std::string_view(block).substr(0, file.gcount()));
+    input.bytes += file.gcount();
+  }
+  if (!file.eof()) throw Error(path, "cannot be read", "check the path and its permissions");
+  input.sha256 = hash.Hex();
+  return input;
+}
+
+}  // namespace plumbline

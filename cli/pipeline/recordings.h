@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "capture/tracks/track_features.h"
+#include "cli/arguments.h"
+#include "cli/system/scratch.h"
+#include "schema/provenance.h"
+
+namespace plumbline {
+
+// The recordings that the command line names. Never empty.
+std::vector<RecordingSource> SelectRecordings(const Arguments& arguments);
+
+// A recording, read but for its pixels.
+class RecordingReader {
+ public:
+  RecordingReader(RecordingSource source, IngestOptions options);
+
+  const Recording& recording() const { return opened_.recording; }
+  PacketSource* video() const { return opened_.video.get(); }
+
+  std::vector<InputFile> HashFiles() const;
+
+  // Depends on the files' contents alone, not on their names or places.
+  std::string Fingerprint(const std::vector<InputFile>& files) const;
+
+  Tracks Track(const TrackOptions& options, const Progress& progress) const;
+
+ private:
+  RecordingSource source_;
+  Scratch scratch_;
+  OpenedRecording opened_;
+};
+
+InputFile HashFile(const std::filesystem::path& path);
+
+}  // namespace plumbline
