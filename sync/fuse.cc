@@ -21,16 +21,16 @@ std::vector<Segment> SegmentsOf(const Reconstruction& reconstruction, const Time
 }
 
 // The poses usually know better. But they may cover only a scrap of the video, or nothing.
-bool PosesKnowBetter(const Matching& matching, const Sync& sync) {
+bool PosesKnowBetter(const Matching& matching, const Sync& sync, const Sensors& sensors) {
   if (sync.stabilised) return false;
+  if (sensors.gyro.empty()) return true;
   const std::optional<double> rough_sigma_s = sync.alignment.offset_sigma_s;
   if (matching.outcome == Outcome::kMatched) {
-    return !rough_sigma_s || matching.estimates[0].shift_sigma_s < 3 * *rough_sigma_s;
+    return !rough_sigma_s || !sync.alignment.cam_from_imu ||
+           matching.estimates[0].shift_sigma_s < 3 * *rough_sigma_s;
   }
   if (matching.outcome == Outcome::kStabilised) return true;
-  if (rough_sigma_s || !sync.gyro_in_cam_rad_s.empty()) return false;
-  return matching.outcome != Outcome::kWeak ||
-         (!sync.alignment.cam_from_imu && VerdictOf(sync.findings) != Verdict::kBad);
+  return matching.outcome != Outcome::kWeak && sync.gyro_in_cam_rad_s.empty();
 }
 
 // What the sync stage concluded, to stand for good.
@@ -83,11 +83,12 @@ Fusion Fuse(const Recording& recording, const Sync& sync, const Reconstruction& 
   const Clock expected =
       sync.alignment.offset_ns ? ClockOf(sync.alignment, inputs.timeline) : inputs.ExpectedClock();
   const Matching matching =
-      Search(PoseEvidence(segments, inputs.sensors), inputs.sensors, expected);
+      sync.stabilised ? Matching()
+                      : Search(PoseEvidence(segments, inputs.sensors), inputs.sensors, expected);
 
   Decision decision;
   Gravity gravity;
-  if (PosesKnowBetter(matching, sync)) {
+  if (PosesKnowBetter(matching, sync, inputs.sensors)) {
     decision = Decide(inputs, matching, /*rough=*/false);
     gravity = FindGravity(inputs, decision);
   } else {

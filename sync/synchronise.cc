@@ -71,7 +71,9 @@ Sync Synchronise(const Recording& recording, const Tracks& tracks, const SyncOpt
   AddSteadyTimes(recording, sync);
   const SyncInputs inputs(recording, options, sync.frames);
   const Evidence evidence = EvidenceOf(inputs, tracks);
-  const Matching matching = Search(evidence, inputs.sensors, inputs.ExpectedClock());
+  const Matching matching = recording.stabilised.value_or(false)
+                                ? Matching()
+                                : Search(evidence, inputs.sensors, inputs.ExpectedClock());
   const Decision decision = Decide(inputs, matching, evidence.from_image);
   const Gravity gravity = FindGravity(inputs, decision);
   sync.alignment = decision.alignment;

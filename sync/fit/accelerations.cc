@@ -56,8 +56,7 @@ InertialPath::InertialPath(const Segment& segment, const Sensors& sensors,
     const Eigen::Quaterniond world_from_cam = shot.cam_from_world.rotation.conjugate();
     const Instant now{clock.LogTime(shot.time_s), world_from_cam * alignment.cam_from_imu.value()};
     if (before && Bridges(sensors, before->time_s, now.time_s)) {
-      Integrate(sensors, {alignment.gyro_factor, alignment.gyro_bias_rad_s}, *before, now, once,
-                twice);
+      Integrate(sensors, CorrectionOf(alignment), *before, now, once, twice);
     } else {
       ++breaks;
     }

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <vector>
 
+#include "schema/sync.h"
 #include "sync/imu/signal.h"
 
 namespace plumbline {
@@ -16,6 +17,10 @@ struct GyroCorrection {
     return factor * logged - bias_rad_s;
   }
 };
+
+inline GyroCorrection CorrectionOf(const ImuAlignment& alignment) {
+  return {alignment.gyro_factor, alignment.gyro_bias_rad_s};
+}
 
 // The gyro integrated over a part of the log. "Start" is the IMU's own axes where that part begins.
 class Attitude {

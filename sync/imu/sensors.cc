@@ -29,17 +29,22 @@ std::vector<Hole> FindGaps(const std::vector<double>& times_s) {
 }
 
 // The samples at which one axis sits at its greatest value, if they pile up there: more of them
-// than in the 1% of the range below, and than a logger that repeats its last reading would give.
+// than just below, and than a logger that repeats its last reading would give.
 std::vector<int> ClippedSamples(const std::vector<double>& values, double least_range) {
   const auto [lowest, highest] = std::ranges::minmax(values);
   if (highest - lowest < least_range) return {};
+  double band = highest - lowest;  // 1% of the range, or one step of a coarse sensor.
+  for (const double value : values) {
+    if (highest - value >= 1e-6 * (highest - lowest)) band = std::min(band, highest - value);
+  }
+  band = std::max(0.01, 1.5 * band / (highest - lowest));
   std::vector<int> clipped;
   std::size_t near = 0;
   std::size_t changes = 1;
   for (std::size_t k = 0; k < values.size(); ++k) {
     const double below = (highest - values[k]) / (highest - lowest);
     if (below < 1e-6) clipped.push_back(static_cast<int>(k));
-    near += below >= 1e-6 && below < 0.01;
+    near += below >= 1e-6 && below < band;
     changes += k > 0 && values[k] != values[k - 1];
   }
   const std::size_t repeats = (values.size() - clipped.size()) / changes;
@@ -141,6 +146,25 @@ void AddAccelerometer(const ImuLog& log, double& jitter_s, Sensors& sensors) {
   if (unit->factor != 1) sensors.findings.push_back(UnitFinding(*unit));
 }
 
+double MedianChange(const Samples& samples) {
+  std::vector<double> changes;
+  for (std::size_t k = 1; k < samples.size(); ++k)
+    changes.push_back((samples[k].value - samples[k - 1].value).norm());
+  return Median(changes).value_or(0);
+}
+
+bool GyroIsInDegrees(const ImuLog& log, const Signal& vertical) {
+  // Nobody films while turning at 4 rad/s for a tenth of the time. A named unit gets more credit.
+  if (SizeQuantile(log.gyro_rad_s, 0.9) > (log.gyro_unit_known ? 10 : 4)) return true;
+  if (log.gyro_unit_known || vertical.empty()) return false;
+  // Nor does the gyro of a phone at rest jump by 0.05 rad/s from one sample to the next.
+  const Eigen::Vector3d mean = vertical.Mean(vertical.begin_s(), vertical.end_s());
+  std::vector<double> strays_m_s2;
+  for (const auto& value : vertical.values()) strays_m_s2.push_back((value - mean).norm());
+
+  return *Quantile(strays_m_s2, 0.9) < 0.15 && MedianChange(log.gyro_rad_s) > 0.05;
+}
+
 }  // namespace
 
 Sensors PrepareSensors(const ImuLog& log) {
@@ -151,9 +175,7 @@ Sensors PrepareSensors(const ImuLog& log) {
   double jitter_s = 0;
   AddAccelerometer(log, jitter_s, sensors);
 
-  // Nobody films while turning at 4 rad/s for a tenth of the time. A named unit gets more credit.
-  const double fast = SizeQuantile(log.gyro_rad_s, 0.9);
-  if (fast > (log.gyro_unit_known ? 10 : 4)) sensors.gyro_factor = ToRadians(1);
+  if (GyroIsInDegrees(log, sensors.Vertical())) sensors.gyro_factor = ToRadians(1);
   // Some loggers write zeros for a gyro that the phone lacks.
   if (SizeQuantile(log.gyro_rad_s, 1) > 0) {
     sensors.gyro =

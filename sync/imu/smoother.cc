@@ -19,17 +19,21 @@ constexpr int kVelocity = 0;
 constexpr int kUp = 3;  // m/s²
 constexpr int kAccelBias = 6;
 constexpr int kGyroBias = 9;  // What is left after the correction.
-constexpr int kStates = 12;
+constexpr int kCourse = 12;   // The lasting part of the velocity, in IMU axes.
+constexpr int kStates = 15;
 
 constexpr double kStepS = 0.1;
 constexpr double kMarginS = 15.0;  // More of the log than this around the video adds little.
 
-// A carried phone and its sensors. Densities are per root second.
-constexpr double kSpeedDensity = 0.6;       // m/s: about 0.4 m/s, kept up for a second or two.
+// A carried phone and its sensors. Densities are per root second. People keep a course relative to
+// where the camera points, forward on a walk or sideways round an object, and sway about it.
+constexpr double kCourseSigma = 0.7;        // m/s
+constexpr double kCourseDensity = 0.09;     // m/s: it changes wholly in a minute.
+constexpr double kSwayDensity = 0.4;        // m: about 0.3 m/s, kept up for a second.
 constexpr double kGyroDensity = 3e-4;       // rad
 constexpr double kGyroScaleError = 2e-3;    // A share of the rate, from scale and skewed axes.
 constexpr double kGyroBiasDensity = 2e-5;   // rad/s
-constexpr double kAccelBiasSigma = 0.1;     // m/s²
+constexpr double kAccelBiasSigma = 0.08;    // m/s²
 constexpr double kAccelDensity = 0.01;      // m/s
 constexpr double kBlindTurnRateRadS = 1.0;  // What the phone may do during a hole in the log.
 
@@ -74,10 +78,10 @@ MatrixXd Transition(const Step& step) {
   return transition;
 }
 
-VectorXd Diagonal(double velocity, double up, double accel_bias, double gyro_bias) {
+VectorXd Diagonal(double velocity, double up, double accel_bias, double gyro_bias, double course) {
   VectorXd diagonal(kStates);
   diagonal << Vector3d::Constant(velocity), Vector3d::Constant(up), Vector3d::Constant(accel_bias),
-      Vector3d::Constant(gyro_bias);
+      Vector3d::Constant(gyro_bias), Vector3d::Constant(course);
   return diagonal;
 }
 
@@ -88,9 +92,9 @@ std::vector<VectorXd> Smooth(const std::vector<Step>& steps, const Vector3d& gyr
   VectorXd state = VectorXd::Zero(kStates);
   state.segment<3>(kUp) = steps[0].up;
   state.segment<3>(kGyroBias) = gyro_bias_mean;
-  MatrixXd covariance =
-      Diagonal(0.25, kGravity2, std::pow(kAccelBiasSigma, 2), std::pow(gyro_bias_sigma, 2))
-          .asDiagonal();
+  MatrixXd covariance = Diagonal(4, kGravity2, std::pow(kAccelBiasSigma, 2),
+                                 std::pow(gyro_bias_sigma, 2), std::pow(kCourseSigma, 2))
+                            .asDiagonal();
   std::vector<VectorXd> states = {state};
   std::vector<VectorXd> predictions;
   std::vector<MatrixXd> back_gains;
@@ -101,14 +105,17 @@ std::vector<VectorXd> Smooth(const std::vector<Step>& steps, const Vector3d& gyr
     state.segment<3>(kVelocity) += kStepS * step.force;
     covariance = cross * transition.transpose();
     covariance.diagonal() += Diagonal(step.speed_variance, kGravity2 * step.turn_variance, 0,
-                                      kGyroBiasDensity * kGyroBiasDensity * kStepS);
+                                      kGyroBiasDensity * kGyroBiasDensity * kStepS,
+                                      kCourseDensity * kCourseDensity * kStepS);
     predictions.push_back(state);
     back_gains.emplace_back(covariance.llt().solve(cross).transpose());
 
-    for (int axis = kVelocity; axis < kVelocity + 3; ++axis) {  // "Measure" a velocity of zero.
-      const VectorXd column = covariance.col(axis);
-      const double variance = column[axis] + kSpeedDensity * kSpeedDensity / kStepS;
-      state -= column * (state[axis] / variance);
+    for (int axis = 0; axis < 3; ++axis) {  // "Measure" a sway of zero.
+      VectorXd sway = VectorXd::Unit(kStates, kVelocity + axis);
+      sway.segment<3>(kCourse) = -step.still_from_imu.row(axis);
+      const VectorXd column = covariance * sway;
+      const double variance = sway.dot(column) + kSwayDensity * kSwayDensity / kStepS;
+      state -= column * (sway.dot(state) / variance);
       covariance -= column * column.transpose() / variance;
     }
     states.push_back(state);

@@ -37,7 +37,8 @@ void ApplyNominalMount(const Eigen::Quaterniond& nominal, Estimate& estimate) {
 void TakeMount(const SyncInputs& inputs, Estimate estimate, bool rough, Decision& decision) {
   const auto& nominal = inputs.recording.imu.nominal_cam_from_imu;
   if (rough && inputs.sensors.gyro.empty()) {
-    estimate.mount_covariance.diagonal().array() += std::pow(ToRadians(2), 2);  // From travel.
+    // Travel bends the image's turns by this much, and without a gyro nothing separates the two.
+    estimate.mount_covariance.diagonal().array() += std::pow(ToRadians(7), 2);
   }
   const bool mirrored = estimate.gyro.factor < 0;
   if (nominal && !mirrored) ApplyNominalMount(*nominal, estimate);
@@ -100,7 +101,9 @@ bool ClocksOverlap(const SyncInputs& inputs) {
 void FallBack(const SyncInputs& inputs, const Matching& matching, bool rough, Decision& decision) {
   constexpr double kNearS = 0.15;
   const bool overlap = ClocksOverlap(inputs);
-  if (!inputs.options.time_offset_ns) {
+  if (inputs.options.time_offset_ns) {
+    if (!overlap) decision.findings.push_back(GivenOffsetMissesLog());
+  } else if (!rough || !inputs.sensors.gyro.empty()) {
     decision.findings.push_back(OffsetUnknown(matching, overlap));
   }
   if (!overlap) return;
@@ -134,6 +137,7 @@ Decision Decide(const SyncInputs& inputs, const Matching& matching, bool rough) 
     TakeClock(inputs, matching.estimates[0], rough, decision);
     TakeGyro(matching.estimates[0], decision);
     TakeMount(inputs, matching.estimates[0], rough, decision);
+    if (matching.shake_share) decision.findings.push_back(LensSteadied(*matching.shake_share));
   } else if (matching.outcome == Outcome::kMismatch) {
     decision.findings.push_back(NoOffsetFits());
   } else {
@@ -143,9 +147,13 @@ Decision Decide(const SyncInputs& inputs, const Matching& matching, bool rough) 
   if (inputs.options.time_offset_ns) alignment.offset_ns = inputs.options.time_offset_ns;
   if (inputs.options.cam_from_imu)
     alignment.cam_from_imu = inputs.options.cam_from_imu->normalized();
-  if (alignment.offset_ns && !alignment.cam_from_imu &&
-      VerdictOf(decision.findings) != Verdict::kBad) {
-    decision.findings.push_back(MountUnknown(rough && inputs.sensors.gyro.empty()));
+  if (VerdictOf(decision.findings) != Verdict::kBad) {
+    const bool timed = alignment.offset_sigma_s || inputs.options.time_offset_ns;
+    if (rough && inputs.sensors.gyro.empty() && !(timed && alignment.cam_from_imu)) {
+      decision.findings.push_back(NeedsPoses(timed));
+    } else if (!alignment.cam_from_imu) {
+      decision.findings.push_back(MountUnknown());
+    }
   }
   if (std::abs(alignment.gyro_factor) != 1) decision.findings.push_back(GyroInDegrees());
   // Axes that are mirrored for one sensor are most likely mirrored for both.

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "sync/imu/axes.h"
 #include "sync/imu/smoother.h"
+#include "sync/judge/messages.h"
 
 namespace plumbline {
 namespace {
@@ -92,8 +94,7 @@ std::vector<Vector3d> UpInImu(const SyncInputs& inputs, const Decision& decision
                               const std::vector<double>& times_s) {
   // The smoother works as well on an accelerometer of the opposite sign.
   if (sources.size() == 2) {
-    return SmoothUp(*sources[0], *sources[1],
-                    {decision.alignment.gyro_factor, decision.alignment.gyro_bias_rad_s},
+    return SmoothUp(*sources[0], *sources[1], CorrectionOf(decision.alignment),
                     decision.bias_sigma_rad_s, times_s);
   }
   const bool raw = sources[0] == &inputs.sensors.accel_m_s2;
@@ -102,6 +103,16 @@ std::vector<Vector3d> UpInImu(const SyncInputs& inputs, const Decision& decision
     ups.push_back(raw ? AverageUp(*sources[0], time_s) : sources[0]->At(time_s).normalized());
   }
   return ups;
+}
+
+bool SensorsDisagree(const SyncInputs& inputs, const Decision& decision) {
+  constexpr double kKnownBiasRadS = 0.005;  // With a greater error in it, gravity wanders anyway.
+  const Sensors& sensors = inputs.sensors;
+  if (sensors.gyro.empty() || decision.bias_sigma_rad_s > kKnownBiasRadS) return false;
+  const Clock clock = ClockOf(decision.alignment, inputs.timeline);
+  return AxesDisagree(sensors.Vertical(), sensors.gyro, CorrectionOf(decision.alignment),
+                      clock.LogTime(inputs.timeline.times_s().front()),
+                      clock.LogTime(inputs.timeline.times_s().back()));
 }
 
 void AddDown(const SyncInputs& inputs, const Decision& decision,
@@ -124,10 +135,7 @@ void AddDown(const SyncInputs& inputs, const Decision& decision,
   }
   gravity.findings = LackFindings(lacks, inputs.timeline.times_s());
   if (sources.size() == 1 && sources[0] == &inputs.sensors.accel_m_s2) {
-    gravity.findings.push_back(
-        {"no_gyro", Severity::kWarning,
-         "The log has no gyroscope, so gravity is an average of the accelerometer, and is off by a "
-         "degree or more while the phone moves. Log the gyroscope or the system's gravity too."});
+    gravity.findings.push_back(NoGyro());
   }
 }
 
@@ -145,10 +153,12 @@ Gravity FindGravity(const SyncInputs& inputs, const Decision& decision) {
   if (inputs.GravityIsGiven()) return gravity;
   const std::vector<const Signal*> sources = SourcesOf(inputs);
   if (sources.empty()) {
-    gravity.findings.push_back({"units", Severity::kError,
-                                "The log holds no gravity: its acceleration is missing or averages "
-                                "to nothing. Log the raw accelerometer, not linear acceleration."});
-  } else if (alignment.offset_ns && alignment.cam_from_imu && !decision.stabilised) {
+    gravity.findings.push_back(NoGravityInLog());
+  } else if (!alignment.offset_ns || !alignment.cam_from_imu || decision.stabilised) {
+    return gravity;  // The decision has said why.
+  } else if (SensorsDisagree(inputs, decision)) {
+    gravity.findings.push_back(SensorsInDifferentAxes());
+  } else {
     AddDown(inputs, decision, sources, gravity);
   }
   return gravity;

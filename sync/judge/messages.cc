@@ -59,6 +59,12 @@ Finding OffsetUnknown(const Matching& matching, bool clocks_overlap) {
                   kMoveMore)};
 }
 
+Finding GivenOffsetMissesLog() {
+  return {"time_offset", kError,
+          "With the given offset the log does not overlap the video, so there is no gravity. "
+          "--time-offset is the IMU's clock minus the frames', in seconds."};
+}
+
 Finding NoOffsetFits() {
   return {"time_offset", kError,
           "The log does not follow the camera's motion at any time offset or mounting, so it gives "
@@ -108,12 +114,14 @@ Finding NominalMountUnchecked() {
                       kMoveMore)};
 }
 
-Finding MountUnknown(bool poses_may_tell) {
-  if (poses_may_tell) {
-    return {"weak_motion", kWarning,
-            "Without a gyroscope the image alone does not show the IMU's mounting. A full build "
-            "will look for it with the poses; there is no gravity until then."};
-  }
+Finding NeedsPoses(bool offset_known) {
+  return {"weak_motion", kWarning,
+          fmt::format("Without a gyroscope the image alone does not show the {}. A full build will "
+                      "look again with the poses; log the gyroscope too, to know at once.",
+                      offset_known ? "IMU's mounting" : "time offset")};
+}
+
+Finding MountUnknown() {
   return {"weak_motion", kError,
           fmt::format("The motion does not show the IMU's mounting and the recording does not name "
                       "it, so there is no gravity. {}, or give --mount.",
@@ -128,6 +136,35 @@ Finding GyroBiasRemoved(double bias_rad_s) {
   return {"bias", kNote,
           fmt::format("The gyroscope has a bias of {:.3f} rad/s ({:.1f}°/s); removed.", bias_rad_s,
                       ToDegrees(bias_rad_s))};
+}
+
+Finding NoGyro() {
+  return {
+      "no_gyro", kWarning,
+      "The log has no gyroscope, so gravity is an average of the accelerometer, and is off by a "
+      "degree or more while the phone moves. Log the gyroscope or the system's gravity too."};
+}
+
+Finding NoGravityInLog() {
+  return {"units", kError,
+          "The log holds no gravity: its acceleration is missing or averages to nothing. Log the "
+          "raw accelerometer, not linear acceleration."};
+}
+
+Finding SensorsInDifferentAxes() {
+  return {"axes", kError,
+          "The accelerometer's axes are not the gyroscope's: gravity stays still only if they are "
+          "put in another order. The log gives no gravity. Correct its header, or name its columns "
+          "with --columns."};
+}
+
+Finding LensSteadied(double shake_share) {
+  return {"stabilisation", kWarning,
+          fmt::format("The poses roll with the gyroscope but show only {:.0f}% of its shake in pan "
+                      "or tilt, as when a lens steadies itself. The angle is small, so gravity is "
+                      "kept; it may be off by a few tenths of a degree. Turn optical stabilisation "
+                      "off if the phone allows.",
+                      100 * std::max(shake_share, 0.0))};
 }
 
 Finding Stabilised(bool declared, std::optional<double> shake_share) {

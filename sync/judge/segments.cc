@@ -108,6 +108,10 @@ void AddSegmentFits(const SyncInputs& inputs, const std::vector<Segment>& segmen
     if (segment && segment->tilt_sigma_deg < kLargestTiltSigmaDeg) {
       result = FromFit(*segment, fit, sign, inputs.sensors.accel_metric);
       any_fused = true;
+      if (auto& sigma = result.scale_sigma_percent) {
+        // Either clock may be the one that is wrong, and distance goes with time squared.
+        sigma = std::hypot(*sigma, 2e-4 * fusion.alignment.drift_ppm.value_or(0));
+      }
     }
     if (!result.metric && inputs.sensors.accel_metric) findings.push_back(NoScale(frames));
   }

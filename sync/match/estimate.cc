@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "schema/pose.h"
+#include "schema/statistics.h"
 
 namespace plumbline {
 namespace {
@@ -39,13 +40,19 @@ Estimate Assess(const Estimate& start, const Problem& problem, const Solution& s
   estimate.mount_covariance = covariance.block<3, 3>(kMount, kMount);
   estimate.bias_sigma_rad_s = WorstSigma(covariance.block<3, 3>(kBias, kBias));
   estimate.residual = solution.noise;
+  // A high quantile, since a camera that turns about one axis spoils only a third of the rows.
+  const auto size_at = [&](const Eigen::VectorXd& parameters) {
+    if (problem.prepare) problem.prepare(parameters);
+    const Eigen::VectorXd sizes = problem.residuals(parameters).cwiseAbs();
+    return std::max(*Quantile({sizes.begin(), sizes.end()}, 0.8), problem.least_noise);
+  };
+  const double size = size_at(solution.parameters);
   estimate.contrast = 0;
   // Unlike each other, so that no one rhythm repeats at both.
   for (const double wrong_by_s : {-0.23, 0.37}) {
     Eigen::VectorXd wrong = solution.parameters;
     wrong[kShift] += wrong_by_s;
-    if (problem.prepare) problem.prepare(wrong);
-    estimate.contrast += RobustSigma(problem.residuals(wrong)) / solution.noise / 2;
+    estimate.contrast += size_at(wrong) / size / 2;
   }
   return estimate;
 }

@@ -3,6 +3,8 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 
+#include "sync/square_turns.h"
+
 namespace plumbline {
 namespace {
 
@@ -44,20 +46,14 @@ VectorXd ForceErrors(const std::vector<Reading>& readings, const Signal& accel,
   return terms * information.llt().solve(terms.transpose() * measured) - measured;
 }
 
-// The best of the 24 turns that take axes to axes.
 Estimate BestSquareMount(const std::vector<Reading>& readings, const Signal& accel,
                          Estimate trial) {
   Estimate best = trial;
   best.residual = INFINITY;
-  for (int x = 0; x < 6; ++x) {
-    for (int y = 0; y < 6; ++y) {
-      if (x / 2 == y / 2) continue;
-      const Vector3d first = Vector3d::Unit(x / 2) * (x % 2 == 0 ? 1 : -1);
-      const Vector3d second = Vector3d::Unit(y / 2) * (y % 2 == 0 ? 1 : -1);
-      trial.cam_from_imu = (Matrix3d() << first, second, first.cross(second)).finished();
-      trial.residual = ForceErrors(readings, accel, trial).norm();
-      if (trial.residual < best.residual) best = trial;
-    }
+  for (const Matrix3d& turn : SquareTurns()) {
+    trial.cam_from_imu = turn;
+    trial.residual = ForceErrors(readings, accel, trial).norm();
+    if (trial.residual < best.residual) best = trial;
   }
   return best;
 }

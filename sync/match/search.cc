@@ -3,8 +3,7 @@
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 
-#include "schema/statistics.h"
-#include "schema/units.h"
+#include "sync/match/shake.h"
 #include "sync/match/starts.h"
 
 namespace plumbline {
@@ -14,9 +13,6 @@ constexpr double kLeastContrast = 2.0;
 constexpr double kLargestSigmaS = 0.02;
 constexpr double kSameOffsetS = 0.05;
 constexpr double kAlike = 1.3;  // Residuals within this factor fit equally well.
-
-constexpr double kShakeReachS = 0.15;
-constexpr double kLeastShakeRadS = 0.01;  // Several times a phone gyro's noise.
 
 bool Stands(const Estimate& estimate) {
   return estimate.contrast > kLeastContrast && estimate.shift_sigma_s < kLargestSigmaS;
@@ -64,29 +60,6 @@ void Judge(Matching& matching) {
   if (rival != estimates.end()) std::iter_swap(estimates.begin() + 1, rival);
 }
 
-double MedianSize(const Eigen::Matrix3Xd& vectors) {
-  return RobustSigma(vectors.colwise().norm()) / 1.4826;
-}
-
-// With a mount, by roll alone: that needs no focal length, and lenses that steady themselves leave
-// it. Without, by size.
-std::optional<double> ShakeShare(const Evidence& evidence, const Sensors& sensors,
-                                 const Matching& matching) {
-  const Estimate& best = matching.estimates[0];
-  const QuickRates shake = CompareRates(evidence.turns, sensors.gyro, best.clock, kShakeReachS);
-  if (!Stands(best)) {
-    const double logged = sensors.gyro_factor * MedianSize(shake.logged);
-    if (logged < 2 * kLeastShakeRadS) return std::nullopt;
-    return MedianSize(shake.seen) / logged;
-  }
-  std::vector<double> shares;
-  for (int k = 0; k < shake.seen.cols(); ++k) {
-    const double roll = best.gyro.factor * (best.cam_from_imu * shake.logged.col(k)).z();
-    if (std::abs(roll) > kLeastShakeRadS) shares.push_back(shake.seen(2, k) / roll);
-  }
-  return 4 * std::ssize(shares) > shake.seen.cols() ? Median(shares) : std::nullopt;
-}
-
 // A camera that turns about one axis only says nothing of the mount's angle about it. The gyro's
 // noise would pass for knowledge in the fit.
 void DoubtLoneAxis(const Evidence& evidence, const Signal& gyro, Estimate& estimate) {
@@ -106,10 +79,16 @@ Matching Search(const Evidence& evidence, const Sensors& sensors, const Clock& e
   const Signal tilt_rates = sensors.gyro.empty() ? TiltRates(sensors.Vertical()) : Signal();
   const Signal& rates = sensors.gyro.empty() ? tilt_rates : sensors.gyro;
   Matching matching;
-  const auto attempt = [&](const Clock& clock) {
+  const auto attempt = [&](const Clock& clock, std::optional<double> done_factor = {}) {
     for (const Estimate& start :
          StartsAt(clock, evidence.turns, evidence.from_image, rates, sensors)) {
-      if (const auto estimate = evidence.refine(start)) matching.estimates.push_back(*estimate);
+      if (start.gyro.factor == done_factor) continue;
+
+      const std::optional<Estimate> estimate = evidence.refine(start);
+      // Shrinking the gyro 57 times explains any steady image, so another unit must prove itself.
+      if (estimate && (std::abs(start.gyro.factor) == sensors.gyro_factor || Stands(*estimate))) {
+        matching.estimates.push_back(*estimate);
+      }
     }
     Judge(matching);
   };
@@ -126,12 +105,13 @@ Matching Search(const Evidence& evidence, const Sensors& sensors, const Clock& e
     if (shifts_s.size() == 1) attempt({shifts_s[0], drift});
   }
   if (matching.estimates.empty() || sensors.gyro.empty()) return matching;
+  if (const Estimate best = matching.estimates[0]; Stands(best)) {
+    // A start from a poor clock can end at the right time but in a mirror image of the mount.
+    attempt(best.clock, best.consistent ? std::optional(best.gyro.factor) : std::nullopt);
+  }
 
   for (Estimate& estimate : matching.estimates) DoubtLoneAxis(evidence, sensors.gyro, estimate);
-  matching.shake_share = ShakeShare(evidence, sensors, matching);
-  if (matching.outcome != Outcome::kWeak && matching.shake_share.value_or(1) < 0.5) {
-    matching.outcome = Outcome::kStabilised;
-  }
+  if (matching.outcome != Outcome::kWeak) JudgeShake(evidence, sensors, matching);
   return matching;
 }
 

@@ -20,8 +20,10 @@ enum class Outcome {
 
 struct Matching {
   Outcome outcome = Outcome::kWeak;
-  std::vector<Estimate> estimates;    // Best first. Of an ambiguous matching, the rival is second.
-  std::optional<double> shake_share;  // How much of the gyro's shake the image shows.
+  std::vector<Estimate> estimates;  // Best first. Of an ambiguous matching, the rival is second.
+  // How much of the gyro's shake the image shows, if that is too little. A matching that has one
+  // is steadied only slightly, by its lens.
+  std::optional<double> shake_share;
 };
 
 // What the camera says about its own motion.

@@ -172,7 +172,8 @@ Refiner TrackRefiner(const Tracks& tracks, const std::vector<double>& times_s,
   const double explained_px = 2 * TrackNoisePx(pairs, lens) + 2e-4 * lens.focal_px;
   return [pairs = std::move(pairs), lens, &gyro, explained_px](const Estimate& start) {
     std::optional<Estimate> estimate = TrackFit(pairs, lens, gyro, start).Run();
-    if (estimate) estimate->consistent = estimate->residual < explained_px;
+    // A vanishing focal length would explain any image that does not pan.
+    if (estimate) estimate->consistent = estimate->residual < explained_px && estimate->zoom > 0.25;
     return estimate;
   };
 }

@@ -1,5 +1,7 @@
 #include "sync/match/turn_fit.h"
 
+#include <algorithm>
+
 #include "schema/units.h"
 
 namespace plumbline {
@@ -29,7 +31,9 @@ std::optional<Estimate> Fit(const std::vector<Turn>& all_turns, const Signal& si
   }
   if (turns.size() < 8 || turns.back().end_s - turns[0].begin_s < kLeastOverlapS) return {};
   problem.least_noise = ToRadians(1e-3);
-  problem.redundancy = 3;  // Turns overlap.
+  // A turn overlaps those that start during it.
+  problem.redundancy = std::max(1.0, (turns[0].end_s - turns[0].begin_s) * std::ssize(turns) /
+                                         (turns.back().end_s - turns[0].begin_s));
   problem.residuals = [&](const VectorXd& parameters) -> VectorXd {
     const VectorXd own = parameters.tail(parameters.size() - kSharedParameters);
     return model.errors(turns, Moved(start, parameters), own).reshaped();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <span>
 
 #include "schema/statistics.h"
@@ -16,14 +17,27 @@ using Series = std::vector<double>;
 constexpr int kLeastSamples = 16;
 constexpr double kLongestPeriodS = 0.11;  // Slower than this, pictures are taken one by one.
 constexpr double kSteadyS = 2e-5;         // Jitter below this is rounding.
+constexpr double kRareDrop = 0.007;       // The chance of a drop, until more are seen.
 constexpr double kPauseS = 0.3;           // After a pause the cadence may start anew.
 
-double MedianPeriod(const Series& times, std::size_t span) {
-  Series periods;
-  for (std::size_t k = span; k < times.size(); ++k) {
-    periods.push_back((times[k] - times[k - span]) / static_cast<double>(span));
+// The mean step over each `span` steps.
+Series Steps(const Series& values, std::size_t span) {
+  Series steps;
+  for (std::size_t k = span; k < values.size(); ++k) {
+    steps.push_back((values[k] - values[k - span]) / static_cast<double>(span));
   }
-  return *Median(periods);
+  return steps;
+}
+
+double MedianPeriod(const Series& times, std::size_t span) { return *Median(Steps(times, span)); }
+
+// The mean of the steps near their median, which is free of the longer ones of drops and gaps.
+double UsualPeriod(const Series& times, std::size_t span) {
+  Series steps = Steps(times, span);
+  std::ranges::sort(steps);
+  const double median = steps[steps.size() / 2];
+  std::erase_if(steps, [&](double step) { return std::abs(step - median) > 0.4 * median; });
+  return std::reduce(steps.begin(), steps.end()) / static_cast<double>(steps.size());
 }
 
 // From second differences, which a change of rate or a few drops leave alone.
@@ -42,9 +56,11 @@ struct Slots {
 
 // A late sample and a dropped one look alike until the next few arrive, so a beam search keeps
 // several countings alive, each with its own idea of the phase.
-Slots CountSlots(const Series& times, double period, double jitter) {
+Slots CountSlots(const Series& times, double period, double jitter, double dropped_share) {
+  jitter = std::max(jitter, 0.02 * period);
+  const double drop_cost = -std::log(dropped_share);
   constexpr std::size_t kBeam = 4;
-  constexpr double kDropCost = 5.0;  // Minus the log of a drop's chance.
+
   constexpr double kPhaseGain = 0.12;
   struct Counting {
     double cost;
@@ -60,11 +76,11 @@ Slots CountSlots(const Series& times, double period, double jitter) {
     const double gain = std::max(kPhaseGain, 1.0 / static_cast<double>(k + 1));
     for (std::size_t parent = first; parent < all.size(); ++parent) {
       const Counting& from = all[parent];
-      const int fewest = std::max(1, static_cast<int>((times[k] - from.tick_time) / period));
-      for (int ticks = std::max(1, fewest - 1); ticks <= fewest + 1; ++ticks) {
+      const int fewest = static_cast<int>((times[k] - from.tick_time) / period);
+      for (const int ticks : {1, std::max(2, fewest), std::max(2, fewest + 1)}) {
         const double expected = from.tick_time + ticks * period;
         const double late = (times[k] - expected) / jitter;
-        const double surprise = 3 * std::log1p(late * late / 5) + (ticks > 1 ? kDropCost : 0);
+        const double surprise = 3 * std::log1p(late * late / 5) + (ticks > 1 ? drop_cost : 0);
         next.push_back({from.cost + surprise, expected + gain * jitter * std::clamp(late, -3., 3.),
                         from.slot + ticks, static_cast<int>(parent)});
       }
@@ -85,18 +101,28 @@ Slots CountSlots(const Series& times, double period, double jitter) {
   return slots;
 }
 
-Slots BestSlots(const Series& times, double jitter) {
-  Slots best{{}, std::numeric_limits<double>::infinity()};
-  // Drops spoil the period over long spans, and samples that arrive in bursts over short ones.
-  for (const std::size_t span : {1, 4, 12}) {
-    const double period = MedianPeriod(times, span);
-    if (period < MedianPeriod(times, 12) / 3) continue;
-    Slots slots = CountSlots(times, period, std::max(jitter, 0.02 * period));
-    if (slots.cost < best.cost) best = std::move(slots);
+// `jitter` comes in as a first guess, which drops may have inflated.
+Series BestSlots(const Series& times, double& jitter) {
+  // Drops spoil the period over long spans, and jitter over short ones.
+  Slots slots{{}, std::numeric_limits<double>::infinity()};
+  for (const double period :
+       {UsualPeriod(times, 1), MedianPeriod(times, 4), MedianPeriod(times, 12)}) {
+    Slots other = CountSlots(times, period, jitter, kRareDrop);
+    if (other.cost < slots.cost) slots = std::move(other);
   }
-  const double period = (times.back() - times.front()) / best.numbers.back();
-  Slots again = CountSlots(times, period, std::max(jitter, 0.02 * period));
-  return again.cost < best.cost ? again : best;
+  const Series steps = Steps(times, 1);
+  for (int round = 0; round < 2; ++round) {
+    const double period = (times.back() - times.front()) / slots.numbers.back();
+    const Series ticks = Steps(slots.numbers, 1);
+    Series misses;
+    for (std::size_t k = 0; k < steps.size(); ++k) {
+      misses.push_back(std::abs(steps[k] - ticks[k] * period));
+    }
+    jitter = std::clamp(*Median(misses) / (0.6745 * std::sqrt(2.0)), jitter / 2, jitter);
+    const double dropped_share = 1 - static_cast<double>(steps.size()) / slots.numbers.back();
+    slots = CountSlots(times, period, jitter, std::max(dropped_share, kRareDrop));
+  }
+  return slots.numbers;
 }
 
 // Weighted straight lines through the samples within `reach` of each of a few knots, blended.
@@ -143,12 +169,12 @@ int ChooseReach(const Series& slots, const Series& times, const Series& weights)
   return chosen;
 }
 
-Series SmoothOverSlots(const Series& slots, const Series& times, double jitter) {
+// `reach` is the least that is used.
+Series SmoothOverSlots(const Series& slots, const Series& times, double jitter, int reach) {
   Series weights(times.size(), 1.0);
   Series smooth;
-  int reach = kLeastSamples;
   for (int round = 0; round < 4; ++round) {
-    if (round == 2) reach = ChooseReach(slots, times, weights);
+    if (round == 2) reach = std::max(reach, ChooseReach(slots, times, weights));
     smooth = LocalLines(slots, times, weights, reach);
     for (std::size_t k = 0; k < times.size(); ++k) {
       weights[k] = 1 / (1 + std::pow((times[k] - smooth[k]) / (3 * jitter), 2));
@@ -173,14 +199,19 @@ Series KeepRateChanges(const Series& times, const Series& smooth, double jitter)
 }
 
 void SteadyRun(std::span<std::int64_t> times_ns) {
-  if (times_ns.size() < kLeastSamples) return;
+  if (times_ns.size() < kLeastSamples || !std::ranges::is_sorted(times_ns)) return;
   const std::int64_t origin_ns = times_ns.front();
   Series times;
   for (const std::int64_t time_ns : times_ns) times.push_back(ToSeconds(time_ns - origin_ns));
-  const double jitter = WhiteJitter(times);
-  const double period = MedianPeriod(times, 12);
-  if (jitter < kSteadyS || period <= 0 || period > kLongestPeriodS) return;
-  const Series smooth = SmoothOverSlots(BestSlots(times, jitter).numbers, times, jitter);
+  double jitter = WhiteJitter(times);
+  const double period = UsualPeriod(times, std::min<std::size_t>(600, times.size() / 2));
+  const bool bursts = *Quantile(Steps(times, 1), 0.3) < period / 4;
+  if ((jitter < kSteadyS && !bursts) || period <= 0 || period > kLongestPeriodS) return;
+  if (bursts) jitter = *Quantile(Steps(times, 1), 0.97) / 2;
+  const Series slots =
+      bursts ? CountSlots(times, period, jitter, kRareDrop).numbers : BestSlots(times, jitter);
+  // The saw-tooth of bursts is predictable from near by, but it is not the sensor's.
+  const Series smooth = SmoothOverSlots(slots, times, jitter, bursts ? 512 : kLeastSamples);
   const Series steady = KeepRateChanges(times, smooth, jitter);
   for (std::size_t k = 0; k < times.size(); ++k) times_ns[k] = origin_ns + ToNanoseconds(steady[k]);
 }

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "sync/match/search.h"
+
+namespace plumbline {
+
+// A stabiliser takes the hand's quick shake out of the image and leaves it in the gyro. This
+// compares the two under the matching's best estimate, and amends its outcome and shake_share.
+void JudgeShake(const Evidence& evidence, const Sensors& sensors, Matching& matching);
+
+}  // namespace plumbline

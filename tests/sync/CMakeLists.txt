@@ -1,0 +1,1 @@
+plumbline_test(sync ONE_PROCESS LINK plumbline::sync test_synthetic)
