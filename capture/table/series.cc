@@ -1,0 +1,200 @@
+#include "capture/table/series.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "capture/table/dialect.h"
+#include "capture/table/numbers.h"
+#include "capture/table/text.h"
+#include "capture/table/time_order.h"
+#include "schema/error.h"
+#include "schema/statistics.h"
+
+namespace plumbline {
+namespace {
+
+constexpr std::array<std::string_view, 7> kTimeNames = {
+    "timestamp", "time", "t", "frametimestamp", "timestamps", "ts", "datetime"};
+
+// No sensor or lens gives more, and sums of squares stay finite.
+constexpr double kLargestValue = 1e18;
+
+// The unit in a name such as "time_ns".
+std::optional<double> UnitInName(std::string_view name) {
+  for (const std::string_view stem : kTimeNames) {
+    if (name == stem) return std::nullopt;
+  }
+  for (const std::string_view stem : kTimeNames) {
+    if (!name.starts_with(stem)) continue;
+    if (const auto unit_ns = TimeUnitNs(name.substr(stem.size()))) return unit_ns;
+  }
+  return std::nullopt;
+}
+
+struct RawRows {
+  std::vector<SeriesRow> rows;
+  std::vector<RawTime> times;
+  std::vector<int> skipped;
+};
+
+// In a log that interleaves its sensors, a row of another sensor leaves these cells blank.
+bool IsOtherSensors(const Table& table, const std::vector<std::string_view>& cells,
+                    const SeriesLayout& layout) {
+  if (layout.only) return cells[layout.only->first] != layout.only->second;
+  const auto blank = [&](int column) {
+    return cells[column].empty() || Lower(cells[column]) == "nan";
+  };
+  return !layout.values.empty() && std::all_of(layout.values.begin(), layout.values.end(), blank) &&
+         CountNumbers(cells, table.decimal_mark()) > 3;
+}
+
+RawRows ParseRows(const Table& table, const SeriesLayout& layout) {
+  RawRows raw;
+  for (int row = 0; row < table.RowCount(); ++row) {
+    const std::vector<std::string_view> cells = table.Cells(row);
+    if (table.IsCutOff(row) || !table.IsAligned(cells)) {
+      raw.skipped.push_back(row);
+      continue;
+    }
+    if (IsOtherSensors(table, cells, layout)) continue;
+    const std::optional<RawTime> time = ParseTime(cells[layout.time], table.decimal_mark());
+    SeriesRow parsed{.table_row = row};
+    parsed.values.reserve(layout.values.size());
+    for (const int column : layout.values) {
+      const auto value = ParseNumber(cells[column], table.decimal_mark());
+      if (value && std::abs(*value) < kLargestValue) parsed.values.push_back(*value);
+    }
+    if (time && parsed.values.size() == layout.values.size()) {
+      raw.rows.push_back(std::move(parsed));
+      raw.times.push_back(*time);
+    } else {
+      raw.skipped.push_back(row);
+    }
+  }
+  return raw;
+}
+
+// Junk is usual in a few lines. More means that the table is not understood.
+void CheckMostlyRead(const Table& table, const RawRows& raw) {
+  constexpr std::size_t kFewLines = 20;
+  if (!raw.rows.empty() && raw.skipped.size() <= std::max(kFewLines, raw.rows.size() / 10)) return;
+  if (raw.skipped.empty()) {
+    throw Error(table.file(), "a sensor's columns are empty", "record again with it switched on");
+  }
+  const int row = raw.skipped.front();
+  throw Error(table.Where(row),
+              fmt::format("{} of {} rows cannot be read, first {}", raw.skipped.size(),
+                          table.RowCount(), Excerpt(table.Text(row))),
+              "write plain numbers with one kind of decimal mark, and any date as in "
+              "2024-01-31T12:00:00.123");
+}
+
+std::optional<double> MedianStep(const std::vector<RawTime>& raw_times) {
+  std::vector<double> times;
+  for (const RawTime& time : raw_times) {
+    const auto wide = static_cast<long double>(time.whole) - raw_times.front().whole;
+    times.push_back(static_cast<double>(wide) + time.fraction);
+  }
+  std::sort(times.begin(), times.end());
+  std::vector<double> steps;
+  for (std::size_t k = 1; k < times.size(); ++k) {
+    if (times[k] > times[k - 1]) steps.push_back(times[k] - times[k - 1]);
+  }
+  return Median(std::move(steps));
+}
+
+double ChooseTimeUnitNs(const Table& table, const SeriesLayout& layout, const RawRows& raw) {
+  if (raw.times.front().is_date) return kSecondNs;
+  if (layout.time_unit_ns) return *layout.time_unit_ns;
+  const Column& column = table.columns()[layout.time];
+  const auto named = column.unit.empty() ? UnitInName(column.name) : TimeUnitNs(column.unit);
+  const std::optional<double> step = MedianStep(raw.times);
+  if (!step) return named.value_or(1.0);
+  if (named) {
+    const double step_s = *step * *named / kSecondNs;
+    if (step_s > 2e-5 && (step_s < 4 || layout.frames)) return *named;
+    throw Error(table.Where(raw.rows.front().table_row),
+                fmt::format("in the header's unit, rows are {:.3g} s apart", step_s),
+                "correct the unit, or export the times again with all their digits");
+  }
+  // The plausible rates span a factor of 1000, so that at most one unit fits.
+  const double shortest_ns = layout.frames ? 2.5e6 : 0.4e6;
+  for (const double unit_ns : {1.0, 1e3, 1e6, 1e9}) {
+    if (*step * unit_ns >= shortest_ns && *step * unit_ns < 1000 * shortest_ns) return unit_ns;
+  }
+  throw Error(table.Where(raw.rows.front().table_row),
+              fmt::format("times are {:.3g} apart, which is plausible in no unit", *step),
+              "name the unit in the header, as in 'time [ms]', and keep all digits");
+}
+
+}  // namespace
+
+std::vector<SeriesRow> ReadSeries(const Table& table, const SeriesLayout& layout,
+                                  std::vector<Finding>& findings) {
+  int needed = std::max(layout.time, layout.only ? layout.only->first : 0) + 1;
+  for (const int column : layout.values) needed = std::max(needed, column + 1);
+  if (needed > std::ssize(table.columns())) {
+    throw Error(table.Where(0),
+                fmt::format("expected {} columns, found {}", needed, table.columns().size()),
+                "use the file as the app wrote it");
+  }
+  RawRows raw = ParseRows(table, layout);
+  CheckMostlyRead(table, raw);
+  const double unit_ns = ChooseTimeUnitNs(table, layout, raw);
+  std::vector<SeriesRow> rows;
+  rows.reserve(raw.rows.size());
+  for (std::size_t k = 0; k < raw.rows.size(); ++k) {
+    const auto time_ns = ToNanoseconds(raw.times[k], unit_ns);
+    if (!time_ns) {
+      throw Error(table.Where(raw.rows[k].table_row), "the time lies beyond the year 2116",
+                  "correct the row, or the unit in the header");
+    }
+    rows.push_back(std::move(raw.rows[k]));
+    rows.back().time_ns = *time_ns;
+  }
+  const std::vector<int> dropped = PutInOrder(table, layout.frames, rows);
+  raw.skipped.insert(raw.skipped.end(), dropped.begin(), dropped.end());
+  if (!raw.skipped.empty()) {
+    ReportSkipped(table.file(), static_cast<int>(raw.skipped.size()),
+                  table.Line(*std::min_element(raw.skipped.begin(), raw.skipped.end())), findings);
+  }
+  return rows;
+}
+
+std::optional<double> TimeUnitNs(std::string_view unit) {
+  if (unit.ends_with("econds")) unit.remove_suffix(1);
+  if (unit.ends_with("econd")) unit.remove_suffix(3);
+  if (unit.ends_with("sec")) unit.remove_suffix(2);
+  if (unit == "s") return 1e9;
+  if (unit == "ms" || unit == "millis") return 1e6;
+  if (unit == "us" || unit == "micros") return 1e3;
+  if (unit == "ns" || unit == "nanos") return 1.0;
+  return std::nullopt;
+}
+
+std::optional<int> FindTimeColumn(const Table& table) {
+  for (const std::string_view name : kTimeNames) {
+    if (const auto column = table.Find({name})) return column;
+  }
+  for (int column = 0; column < std::ssize(table.columns()); ++column) {
+    if (UnitInName(table.columns()[column].name)) return column;
+  }
+  return std::nullopt;
+}
+
+void ReportSkipped(const std::filesystem::path& file, int count, int first_line,
+                   std::vector<Finding>& findings) {
+  const std::string message = fmt::format(
+      "{}: skipped {} unreadable, repeated or cut-off row{}, the first on line {}. If samples were "
+      "lost, export the log again.",
+      file.filename().string(), count, count == 1 ? "" : "s", first_line);
+  const auto same = [&](const Finding& finding) { return finding.message == message; };
+  if (std::none_of(findings.begin(), findings.end(), same)) {
+    findings.push_back({"skipped_rows", Severity::kWarning, message});
+  }
+}
+
+}  // namespace plumbline

@@ -1,0 +1,247 @@
+#include "capture/table/table.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "capture/files/file.h"
+#include "capture/limits.h"
+#include "capture/table/dialect.h"
+#include "capture/table/numbers.h"
+#include "capture/table/text.h"
+#include "schema/error.h"
+
+namespace plumbline {
+namespace {
+
+using CellList = std::vector<std::string_view>;
+
+constexpr std::size_t kSampleLines = 150;
+
+bool IsComment(std::string_view line) {
+  line = Trim(line);
+  if (line.starts_with('"')) line.remove_prefix(1);
+  return line.starts_with('#') || line.starts_with("//") || line.starts_with('%');
+}
+
+bool IsBlank(std::string_view line) {
+  return line.find_first_not_of(" \t,;|\"") == std::string_view::npos;
+}
+
+std::size_t FilledWidth(const CellList& cells) {
+  std::size_t width = cells.size();
+  while (width > 0 && cells[width - 1].empty()) --width;
+  return width;
+}
+
+std::string PlainUnit(std::string_view text) {
+  std::string unit = Lower(text);
+  for (const auto& [sign, letters] : {std::pair<std::string_view, std::string_view>{"²", "2"},
+                                      {"\u00B5", "u"},
+                                      {"\u03BC", "u"},
+                                      {"°", "deg"},
+                                      {"⁻", "-"},
+                                      {"¹", "1"},
+                                      {"·", ""}}) {
+    const std::size_t at = unit.find(sign);
+    if (at != std::string::npos) unit.replace(at, sign.size(), letters);
+  }
+  std::erase_if(unit, [](char c) { return Contains(" ^*._", {&c, 1}); });
+  return unit;
+}
+
+// Whether every cell is a unit, as in a second header row.
+bool IsUnitRow(const CellList& cells) {
+  return std::all_of(cells.begin(), cells.end(), [](std::string_view cell) {
+    const std::string word = PlainName(PlainUnit(cell));
+    return word.empty() ||
+           Contains(" s sec ms us ns g ms2 mss rads rads1 degs dps ut degc ", " " + word + " ");
+  });
+}
+
+}  // namespace
+
+Column ParseColumn(std::string_view heading) {
+  const std::size_t opening = heading.find_first_of("[(");
+  if (opening == std::string_view::npos) return {PlainName(heading), ""};
+  const std::size_t closing = std::max(heading.find_last_of("])"), opening);
+  return {PlainName(heading.substr(0, opening)),
+          PlainUnit(heading.substr(opening + 1, closing - opening - 1))};
+}
+
+Table Table::Read(const std::filesystem::path& path) { return Table(path, ReadBytes(path)); }
+
+Table::Table(std::filesystem::path file, std::string bytes)
+    : file_(std::move(file)), text_(DecodeText(std::move(bytes))) {
+  if (Contains(std::string_view(text_).substr(0, 512), {"\0", 1})) {
+    throw Error(file_, "this is not a text file", "export the log as CSV");
+  }
+  const std::vector<Row> lines = SplitLines();
+  DetectDialect(lines);
+  const auto first_data = std::find_if(lines.begin(), lines.end(), [&](const Row& line) {
+    const CellList cells = SplitCells(TextOf(line), delimiter_);
+    const int numbers = CountNumbers(cells, decimal_mark_);
+    // A title such as "rate,200" is no row, even where a spreadsheet has padded it with cells.
+    return !IsComment(TextOf(line)) && IsAligned(cells) && numbers > 0 &&
+           (numbers > 1 || CountNumbers({cells[0]}, decimal_mark_) == 1 || width_ == 2);
+  });
+  if (first_data == lines.end()) {
+    throw Error(file_, "the file holds no rows of numbers",
+                "check that the app was recording, and export the log as CSV");
+  }
+  FindHeader(lines, first_data - lines.begin());
+  std::copy_if(first_data, lines.end(), std::back_inserter(rows_),
+               [&](const Row& line) { return !IsComment(TextOf(line)); });
+  last_row_cut_off_ = LastRowLooksCut();
+}
+
+std::vector<Table::Row> Table::SplitLines() const {
+  std::vector<Row> lines;
+  int number = 0;
+  for (std::string_view rest = text_; !rest.empty();) {
+    const std::string_view line = TakeLine(rest);
+    if (++number > kMaxRows) {
+      throw Error(file_, "the file has more lines than the limit of 20 million",
+                  "split the recording");
+    }
+    if (std::ssize(line) > kMaxLineBytes) {
+      throw Error(fmt::format("{}:{}", file_.string(), number),
+                  "the line is longer than the limit of 1 MiB", "export the log as CSV");
+    }
+    if (IsBlank(line)) continue;
+    lines.push_back({static_cast<std::size_t>(line.data() - text_.data()),
+                     static_cast<int>(line.size()), number});
+  }
+  return lines;
+}
+
+void Table::DetectDialect(const std::vector<Row>& lines) {
+  // All of the start, where the header is, and then ever sparser.
+  std::vector<std::string_view> sample;
+  for (std::size_t k = 0; k < lines.size(); k += 1 + k / 20) {
+    if (!IsComment(TextOf(lines[k]))) sample.push_back(TextOf(lines[k]));
+    if (sample.size() == kSampleLines) break;
+  }
+  const Dialect dialect = plumbline::DetectDialect(sample);
+  delimiter_ = dialect.delimiter;
+  decimal_mark_ = dialect.decimal_mark;
+  std::map<std::size_t, int> numbers_by_width;
+  int most = 0;
+  for (const std::string_view line : sample) {
+    const CellList cells = SplitCells(line, delimiter_);
+    const int numbers = numbers_by_width[cells.size()] += CountNumbers(cells, decimal_mark_);
+    if (numbers > most) {
+      most = numbers;
+      width_ = cells.size();
+    }
+  }
+}
+
+void Table::FindHeader(const std::vector<Row>& lines, std::size_t first_data) {
+  const std::size_t filled = FilledWidth(SplitCells(TextOf(lines[first_data]), delimiter_));
+  columns_.resize(width_);
+  CellList units;
+  for (std::size_t k = first_data; k-- > 0 && first_data - k < kSampleLines;) {
+    std::string_view line = Trim(TextOf(lines[k]));
+    line.remove_prefix(std::min(line.find_first_not_of("#%/"), line.size()));
+    const CellList cells = SplitCells(line, delimiter_);
+    const std::size_t named = FilledWidth(cells);
+    if (named < filled || CountNumbers(cells, decimal_mark_) > 0) continue;
+    if (delimiter_ == ' ' && named > width_) continue;  // Prose.
+    if (units.empty() && IsUnitRow(cells)) {
+      units = cells;
+      continue;
+    }
+    has_header_ = true;
+    for (std::size_t c = 0; c < std::min(named, width_); ++c) {
+      columns_[c] = ParseColumn(cells[c]);
+      if (c < units.size() && columns_[c].unit.empty()) {
+        const bool bracketed = units[c].starts_with('[') || units[c].starts_with('(');
+        columns_[c].unit = bracketed ? ParseColumn(units[c]).unit : PlainUnit(units[c]);
+      }
+    }
+    if (!IsComment(TextOf(lines[k])) || width_ > 1) return;  // Else look on for a better one.
+  }
+}
+
+// A file may simply lack its last line end, so the last cell must also be unusually short.
+bool Table::LastRowLooksCut() const {
+  constexpr int kCompared = 50;
+  const int last = RowCount() - 1;
+  if (last < 5 || rows_.back().start + rows_.back().length < text_.size()) return false;
+  const auto digits_in_last_cell = [&](int row) {
+    const CellList cells = Cells(row);
+    return cells.empty() ? 0 : std::count_if(cells.back().begin(), cells.back().end(), IsDigit);
+  };
+  std::vector<std::ptrdiff_t> usual;
+  for (int row = std::max(0, last - kCompared); row < last; ++row) {
+    usual.push_back(digits_in_last_cell(row));
+  }
+  const auto [fewest, most] = std::minmax_element(usual.begin(), usual.end());
+  return digits_in_last_cell(last) < *fewest - (*fewest == *most ? 0 : 1);
+}
+
+void Table::Rename(std::vector<Column> columns) {
+  columns_ = std::move(columns);
+  columns_.resize(width_);
+  has_header_ = true;
+}
+
+std::optional<int> Table::Find(std::initializer_list<std::string_view> names) const {
+  for (const std::string_view name : names) {
+    const auto has_name = [&](const Column& column) { return column.name == name; };
+    const auto found = std::find_if(columns_.begin(), columns_.end(), has_name);
+    if (found == columns_.end()) continue;
+    if (std::any_of(found + 1, columns_.end(), has_name)) {
+      throw Error(file_, fmt::format("two columns are named '{}'", name),
+                  "rename one, or name them all with --columns");
+    }
+    return static_cast<int>(found - columns_.begin());
+  }
+  return std::nullopt;
+}
+
+int Table::Require(std::initializer_list<std::string_view> names) const {
+  if (const std::optional<int> column = Find(names)) return *column;
+  throw Error(file_, fmt::format("no column is named '{}'", *names.begin()),
+              "use the file as the app wrote it, with its header");
+}
+
+std::string_view Table::TextOf(const Row& row) const {
+  return std::string_view(text_).substr(row.start, row.length);
+}
+
+std::string_view Table::Text(int row) const { return TextOf(rows_[row]); }
+
+CellList Table::Cells(int row) const { return SplitCells(Text(row), delimiter_); }
+
+std::optional<double> Table::Number(int row, std::optional<int> column) const {
+  const CellList cells = Cells(row);
+  if (!column || *column >= std::ssize(cells)) return std::nullopt;
+  return ParseNumber(cells[*column], decimal_mark_);
+}
+
+std::string Table::Where(int row) const { return fmt::format("{}:{}", file_.string(), Line(row)); }
+
+bool Table::IsAligned(const CellList& cells) const {
+  return FilledWidth(cells) <= width_ && cells.size() >= width_;
+}
+
+std::vector<std::vector<double>> Table::AllNumbers(int count) const {
+  std::vector<std::vector<double>> rows(RowCount());
+  for (int row = 0; row < RowCount(); ++row) {
+    const CellList cells = Cells(row);
+    for (const std::string_view cell : cells) {
+      if (const auto number = ParseNumber(cell, decimal_mark_)) rows[row].push_back(*number);
+    }
+    if (std::ssize(rows[row]) != count || FilledWidth(cells) != rows[row].size()) {
+      throw Error(Where(row),
+                  fmt::format("expected {} numbers, found {}", count, Excerpt(Text(row))),
+                  "the file is a stub or damaged, so get a complete copy");
+    }
+  }
+  return rows;
+}
+
+}  // namespace plumbline

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <filesystem>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace plumbline {
+
+// "Gyro X [rad s^-1]" has the name "gyrox" and the unit "rads-1".
+struct Column {
+  std::string name;
+  std::string unit;
+};
+
+Column ParseColumn(std::string_view heading);
+
+// A text table of mostly numbers, in any encoding and dialect. Its rows are the lines after the
+// header that are neither blank nor comments; they may still be junk.
+class Table {
+ public:
+  static Table Read(const std::filesystem::path& path);
+  // Throws Error, naming `file`, if the bytes hold no table.
+  Table(std::filesystem::path file, std::string bytes);
+
+  const std::filesystem::path& file() const { return file_; }
+  char decimal_mark() const { return decimal_mark_; }
+
+  // Without a header the names are empty.
+  const std::vector<Column>& columns() const { return columns_; }
+  bool has_header() const { return has_header_; }
+  void Rename(std::vector<Column> columns);
+
+  // The column that has the first of these names. Throws Error if two columns have it.
+  std::optional<int> Find(std::initializer_list<std::string_view> names) const;
+  int Require(std::initializer_list<std::string_view> names) const;
+
+  int RowCount() const { return static_cast<int>(rows_.size()); }
+  std::string_view Text(int row) const;
+  std::vector<std::string_view> Cells(int row) const;
+  // Nothing if there is no such column, or the cell holds no number.
+  std::optional<double> Number(int row, std::optional<int> column) const;
+  int Line(int row) const { return rows_[row].line; }
+  std::string Where(int row) const;  // "imu.csv:412"
+  // Whether this is a last line that the writer did not finish.
+  bool IsCutOff(int row) const { return last_row_cut_off_ && row + 1 == RowCount(); }
+  // Whether the row has as many cells as most, so that each is in its column.
+  bool IsAligned(const std::vector<std::string_view>& cells) const;
+
+  // Every row as `count` numbers, for files in which no row may be skipped.
+  std::vector<std::vector<double>> AllNumbers(int count) const;
+
+ private:
+  struct Row {
+    std::size_t start;
+    int length;
+    int line;
+  };
+
+  std::string_view TextOf(const Row& row) const;
+  std::vector<Row> SplitLines() const;
+  void DetectDialect(const std::vector<Row>& lines);
+  void FindHeader(const std::vector<Row>& lines, std::size_t first_data);
+  bool LastRowLooksCut() const;
+
+  std::filesystem::path file_;
+  std::string text_;
+  char delimiter_ = ',';
+  char decimal_mark_ = '.';
+  std::size_t width_ = 0;  // Cells in most rows.
+  std::vector<Column> columns_;
+  bool has_header_ = false;
+  std::vector<Row> rows_;
+  bool last_row_cut_off_ = false;
+};
+
+}  // namespace plumbline
