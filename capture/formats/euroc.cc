@@ -1,0 +1,55 @@
+
+#include "capture/calibration.h"
+#include "capture/files/document.h"
+#include "capture/formats/format.h"
+#include "capture/frames/frame_times.h"
+#include "capture/geometry.h"
+#include "capture/logs/csv_log.h"
+
+namespace plumbline {
+namespace {
+
+namespace fs = std::filesystem;
+
+Folder Body(const Folder& folder) { return folder.Has("mav0") ? Folder(folder / "mav0") : folder; }
+
+bool Recognise(const Folder& folder) {
+  const Folder body = Body(folder);
+  return body.Has("cam0") && body.Has("imu0");
+}
+
+std::optional<Eigen::Quaterniond> BodyFromSensor(const Folder& sensor, Intake& intake) {
+  const std::optional<fs::path> file = sensor.Find({"sensor.yaml"});
+  if (!file) return std::nullopt;
+  const Node yaml = ParseYaml(intake.ReadText(*file), *file);
+  if (yaml.Find({"T_BS"}) == nullptr) return std::nullopt;
+  return RotationIn(yaml["T_BS"]["data"].Numbers(16), 4, *file);
+}
+
+void Read(const Folder& folder, Intake& intake) {
+  const Folder camera(Body(folder) / "cam0");
+  const Folder imu(Body(folder) / "imu0");
+  ReadCsvLog(imu / "data.csv", intake);
+  intake.DeclareUnits(AccelSign::kUp);
+  const Table list = intake.ReadTable(camera / "data.csv");
+  if (intake.options.video.empty() && list.columns().size() > 1) {
+    UseListedImages(list, 0, 1, camera / "data", intake);
+  } else {
+    intake.OpenVideo(camera / "data");
+    UseFrameRows(list.file(),
+                 FrameRowsOf(ReadSeries(list, {.frames = true}, intake.recording.findings)),
+                 intake);
+  }
+  if (const auto body_from_cam = BodyFromSensor(camera, intake)) {
+    intake.recording.imu.nominal_cam_from_imu =
+        body_from_cam->conjugate() *
+        BodyFromSensor(imu, intake).value_or(Eigen::Quaterniond::Identity());
+  }
+  if (camera.Has("sensor.yaml")) intake.SetLens(LensOf(ReadCalibration(camera / "sensor.yaml")));
+}
+
+}  // namespace
+
+const Format kEuroc{"euroc", Recognise, Read};
+
+}  // namespace plumbline

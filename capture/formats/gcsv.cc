@@ -1,0 +1,86 @@
+
+#include <map>
+
+#include "capture/formats/format.h"
+#include "capture/geometry.h"
+#include "capture/table/numbers.h"
+#include "capture/table/text.h"
+#include "schema/error.h"
+#include "schema/units.h"
+
+namespace plumbline {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The "key,value" lines above the table.
+std::map<std::string, std::string> ReadSettings(std::string_view text) {
+  std::map<std::string, std::string> settings;
+  while (!text.empty()) {
+    const std::string_view line = TakeLine(text);
+    const std::size_t delimiter = line.find_first_of(",;\t");
+    if (delimiter == std::string_view::npos) continue;
+    const std::vector<std::string_view> cells = SplitCells(line, line[delimiter]);
+    const std::string key = Lower(cells[0]);
+    if (key == "t" || key == "time") break;
+    if (cells.size() > 1) settings[key] = cells[1];
+  }
+  return settings;
+}
+
+std::optional<double> Setting(const std::map<std::string, std::string>& settings,
+                              const std::string& key, const Table& table) {
+  if (!settings.contains(key)) return std::nullopt;
+  const std::string& text = settings.at(key);
+  if (const auto number = ParseNumber(text, Contains(text, ",") ? ',' : '.')) return number;
+  throw Error(table.file(), key + " is " + Excerpt(text), "write it as a number");
+}
+
+}  // namespace
+
+bool IsGcsv(const fs::path& path) {
+  const std::string start = PeekText(path);
+  std::string_view lines = start;
+  const std::string title = PlainName(TakeLine(lines));
+  return title == "gyroflowimulog" || title == "cameraimulog" || path.extension() == ".gcsv";
+}
+
+void ReadGcsv(const fs::path& path, Intake& intake) {
+  if (!intake.log.empty())
+    throw Error(path, "another log lies beside it", "name the right one with --imu");
+  const std::string text = intake.ReadText(intake.log = path);
+  const auto settings = ReadSettings(text);
+  const Table table(path, text);
+  const std::string letters = settings.contains("orientation") ? settings.at("orientation") : "xzY";
+  const std::optional<Eigen::Matrix3d> oriented_from_raw = ParseAxes(letters);
+  if (!oriented_from_raw) {
+    throw Error(path, "the orientation is " + Excerpt(letters), "name each axis once, as in YxZ");
+  }
+  const auto read = [&](const std::string& prefix, double factor) {
+    const SeriesLayout layout{table.Require({"t", "time"}),
+                              {table.Require({prefix + "x"}), table.Require({prefix + "y"}),
+                               table.Require({prefix + "z"})},
+                              kSecondNs * Setting(settings, "tscale", table).value_or(0.001)};
+    std::vector<ImuSample> samples = intake.ReadSamples(table, layout, factor);
+    for (ImuSample& sample : samples) sample.value = *oriented_from_raw * sample.value;
+    return samples;
+  };
+  Recording& recording = intake.recording;
+  recording.format = "gcsv";
+  recording.imu.gyro_rad_s = read("g", Setting(settings, "gscale", table).value_or(1));
+  if (table.Find({"ax"})) {
+    recording.imu.accel_m_s2 =
+        read("a", kStandardGravity * Setting(settings, "ascale", table).value_or(1));
+  }
+  intake.DeclareUnits(AccelSign::kUp);
+  intake.export_with_gravity = "a .gcsv that has the columns ax, ay and az, with gravity in them";
+  recording.imu.nominal_cam_from_imu = PhoneMount(false);  // Gyroflow's axes are a phone's.
+  const double readout_ms = Setting(settings, "frame_readout_time", table).value_or(0);
+  const double direction = Setting(settings, "frame_readout_direction", table).value_or(0);
+  if (readout_ms > 0 && direction >= 0 && direction <= 3) {  // Numbered in our order.
+    recording.shutter = {readout_ms / 1000,
+                         static_cast<ShutterDirection>(static_cast<int>(direction))};
+  }
+}
+
+}  // namespace plumbline

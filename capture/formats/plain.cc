@@ -1,0 +1,178 @@
+#include "capture/formats/plain.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "capture/files/file.h"
+#include "capture/formats/format.h"
+#include "capture/frames/frame_times.h"
+#include "capture/logs/csv_log.h"
+#include "capture/table/text.h"
+#include "schema/error.h"
+
+namespace plumbline {
+namespace {
+
+namespace fs = std::filesystem;
+
+Error NoLog(const fs::path& where) {
+  return Error(
+      where, "no IMU log found",
+      "put imu.csv, or accel.csv and gyro.csv, beside the video, or name the log with --imu");
+}
+
+bool HoldsLog(const Folder& folder) {
+  return RecogniseFormat(folder) != nullptr || !LogFilesIn(folder).empty();
+}
+
+void ReadLogFile(const fs::path& path, Intake& intake) {
+  if (IsGcsv(path)) return ReadGcsv(path, intake);
+  ReadCsvLog(path, intake);
+}
+
+// An app's export that was put beside the video as it came.
+std::vector<fs::path> ExportsIn(const Folder& folder) {
+  std::vector<fs::path> exports = folder.EndingIn({".zip"});
+  for (const fs::path& inner : folder.folders()) {
+    if (HoldsLog(Folder(inner))) exports.push_back(inner);
+  }
+  return exports;
+}
+
+// Whether there is one.
+bool ReadOwnLog(const Folder& folder, Intake& intake) {
+  const std::vector<fs::path> files = LogFilesIn(folder);
+  for (const fs::path& file : files) ReadLogFile(file, intake);
+  if (!files.empty()) return true;
+  const std::vector<fs::path> exports = ExportsIn(folder);
+  if (exports.size() == 1) {
+    ReadLog(exports[0], intake);
+    return true;
+  }
+  if (intake.options.video.empty()) return false;
+  intake.OpenVideoIn(folder);
+  if (ReadEmbeddedLog(intake)) return true;
+  // A table whose columns do not tell is still the likeliest log, and its reader says what to do.
+  std::vector<fs::path> tables = folder.EndingIn({".csv", ".tsv"});
+  std::erase(tables, folder / "frames.csv");
+  if (tables.size() == 1) ReadCsvLog(tables[0], intake);
+  return tables.size() == 1;
+}
+
+int FrameTimeColumn(const Table& table) {
+  if (const std::optional<int> named = FindTimeColumn(table)) return *named;
+  if (table.columns().size() == 1) return 0;
+  throw Error(table.Where(0), "no column is named t, time or timestamp",
+              "add a header, or keep only the column of times");
+}
+
+void ReadFrames(const Folder& folder, Intake& intake) {
+  const std::optional<fs::path> list = folder.Find({"frames.csv"});
+  if (!list) {
+    intake.OpenVideoIn(folder);
+    if (intake.recording.frames.empty()) UseVideoTimes(intake);
+    return;
+  }
+  const Table table = intake.ReadTable(*list);
+  const int time = FrameTimeColumn(table);
+  const std::optional<int> name = table.Find({"filename", "file", "image"});
+  if (const fs::path images = intake.options.video; name && IsFolder(images)) {
+    return UseListedImages(table, time, *name, images, intake);
+  }
+  intake.OpenVideoIn(folder);
+  const auto rows = ReadSeries(table, {.time = time, .frames = true}, intake.recording.findings);
+  UseFrameRows(*list, FrameRowsOf(rows), intake);
+}
+
+// Whether a file in an app's folder is its log, rather than one that the user has put there.
+bool IsAppsLog(const fs::path& file, const Format& format) {
+  const std::string name = Lower(file.filename().native());
+  if (&format == &kStrayScanner) return name == "imu.csv";
+  return Contains(name, "accel") || Contains(name, "gyro") || Contains(name, "gravity") ||
+         name == "raw data.csv" || name == "data.jsonl" || name == "video_meta.pb3";
+}
+
+// Zipping a folder puts it inside another.
+Folder Unwrapped(const fs::path& path) {
+  const Folder folder(path);
+  const bool wrapper = folder.folders().size() == 1 && !HoldsLog(folder);
+  return wrapper && !fs::is_symlink(folder.folders()[0]) ? Unwrapped(folder.folders()[0]) : folder;
+}
+
+}  // namespace
+
+void ReadPlain(const Folder& folder, Intake& intake) {
+  intake.recording.format = "plain";
+  if (intake.options.video.empty()) intake.options.video = FindVideo(folder).value_or("");
+  if (const fs::path log = std::exchange(intake.options.imu, {}); !log.empty()) {
+    ReadLog(log, intake);
+  } else if (!ReadOwnLog(folder, intake)) {
+    if (!intake.options.video.empty()) throw NoLog(folder.path());
+    throw Error(folder.path(), "no video and no IMU log found",
+                "name the folder or zip that the recording app made");
+  }
+  ReadFrames(folder, intake);
+}
+
+void ReadLooseVideo(const fs::path& video, Intake& intake) {
+  intake.recording.format = "plain";
+  if (intake.options.video.empty()) intake.options.video = video;
+  intake.OpenVideo(video);
+  const Folder folder(ParentOf(video));
+  if (const fs::path log = std::exchange(intake.options.imu, {}); !log.empty()) {
+    ReadLog(log, intake);
+  } else if (const std::optional<fs::path> companion = CompanionOf(video, folder)) {
+    ReadLog(*companion, intake);
+  } else if (!ReadEmbeddedLog(intake)) {
+    if (folder.Videos().size() > 1 || !HoldsLog(folder)) throw NoLog(video);
+    ReadFolder(folder, intake);
+  }
+  if (intake.recording.frames.empty()) UseVideoTimes(intake);
+}
+
+void ReadLog(const fs::path& path, Intake& intake) {
+  if (IsZip(path)) return ReadLog(intake.Unpack(path), intake);
+  if (IsFolder(path)) {
+    const Folder folder = Unwrapped(path);
+    if (!HoldsLog(folder)) throw NoLog(path);
+    return ReadFolder(folder, intake);
+  }
+  RequireContent(path);
+  // One file of an app's export needs the others to tell its units and sign.
+  const Folder folder(ParentOf(path));
+  const Format* format = intake.options.columns.empty() ? RecogniseFormat(folder) : nullptr;
+  if (format != nullptr && IsAppsLog(path, *format)) return ReadFolder(folder, intake);
+  const std::vector<fs::path> usual = LogFilesIn(folder, true);
+  if (std::ranges::count(usual, folder.path() / path.filename()) == 0)
+    return ReadLogFile(path, intake);
+  for (const fs::path& file : usual) ReadLogFile(file, intake);
+}
+
+std::vector<fs::path> LogFilesIn(const Folder& folder, bool usual_names_only) {
+  std::vector<fs::path> files;
+  if (const auto both = folder.Find({"imu.csv", "imu.tsv", "imu.txt"})) return {*both};
+  for (const auto& file :
+       {folder.Find({"accel.csv", "accelerometer.csv"}), folder.Find({"gyro.csv", "gyroscope.csv"}),
+        folder.Find({"gravity.csv"})}) {
+    if (file) files.push_back(*file);
+  }
+  if (!files.empty() || usual_names_only) return files;
+  for (const fs::path& file : folder.EndingIn({".csv", ".tsv", ".txt", ".gcsv"})) {
+    if (IsGcsv(file) || IsCsvLog(file)) files.push_back(file);
+  }
+  return files;
+}
+
+std::optional<fs::path> CompanionOf(const fs::path& video, const Folder& folder) {
+  const std::string stem = video.stem();
+  if (const auto file = folder.Find({stem + ".gcsv", stem + ".csv"})) return file;
+  if (const auto zip = folder.Find({stem + ".zip"})) return zip;
+  for (const fs::path& inner : folder.folders()) {  // OpenCamera: VID_<date>.mp4 and <date>/.
+    const std::string name = inner.filename();
+    const bool named = stem == name || (stem.ends_with(name) && name.size() >= 8);
+    if (named && HoldsLog(Folder(inner))) return inner;
+  }
+  return std::nullopt;
+}
+
+}  // namespace plumbline

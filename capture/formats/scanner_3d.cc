@@ -1,0 +1,64 @@
+
+#include "capture/files/document.h"
+#include "capture/formats/format.h"
+#include "capture/frames/frame_times.h"
+#include "capture/geometry.h"
+#include "capture/table/text.h"
+#include "schema/error.h"
+
+namespace plumbline {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool IsFrame(const fs::path& file) { return file.filename().native().starts_with("frame_"); }
+
+bool Recognise(const Folder& folder) {
+  const std::vector<fs::path> files = folder.EndingIn({".json"});
+  const auto first = std::ranges::find_if(files, IsFrame);
+  return first != files.end() && Contains(PeekText(*first), "cameraposearframe");
+}
+
+// ARKit's world has y up, and its camera looks along -z with y up.
+Eigen::Vector3d DownInCamera(const Node& frame) {
+  const Eigen::Quaterniond world_from_arkit_cam =
+      RotationIn(frame["cameraPoseARFrame"].Numbers(16), 4, *frame.where);
+  const Eigen::Vector3d down = world_from_arkit_cam.conjugate() * Eigen::Vector3d(0, -1, 0);
+  return {down.x(), -down.y(), -down.z()};
+}
+
+// Every pose has a JSON file, but only some have an image.
+void Read(const Folder& folder, Intake& intake) {
+  std::vector<fs::path> images;
+  std::vector<RecordedFrame> frames;
+  std::vector<std::vector<double>> pinholes;
+  for (const fs::path& image : folder.EndingIn({".jpg", ".jpeg"})) {
+    if (!IsFrame(image)) continue;
+    const fs::path file = fs::path(image).replace_extension(".json");
+    const Node json = ParseJson(intake.ReadText(file), file);
+    RecordedFrame frame{.time_ns = json["time"].SecondsAsNs(), .given_down = DownInCamera(json)};
+    if (const Node* exposure = json.Find({"exposureDuration"}))
+      frame.exposure_ns = exposure->SecondsAsNs();
+    if (!frames.empty() && frame.time_ns <= frames.back().time_ns) {
+      throw Error(file, "its time is not after the frame's before it",
+                  "keep one scan in each folder");
+    }
+    const std::vector<double> k = json["intrinsics"].Numbers(9);
+    pinholes.push_back({k[0], k[4], k[2], k[5]});
+    images.push_back(image);
+    frames.push_back(frame);
+  }
+  if (images.empty()) {
+    throw Error(folder.path(), "no frame_*.jpg images found", "export the scan as 'All Data'");
+  }
+  intake.OpenImages(images);
+  UseFrameRows(folder.path(), std::move(frames), intake);
+  intake.SetMedianPinhole(pinholes);
+  intake.recording.gravity_source = GravitySource::kVio;
+}
+
+}  // namespace
+
+const Format kScanner3d{"3d-scanner-app", Recognise, Read};
+
+}  // namespace plumbline

@@ -1,0 +1,108 @@
+
+#include "capture/files/document.h"
+#include "capture/formats/format.h"
+#include "capture/frames/frame_times.h"
+#include "capture/geometry.h"
+#include "capture/limits.h"
+#include "capture/logs/samples.h"
+#include "capture/table/text.h"
+#include "schema/error.h"
+
+namespace plumbline {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool Recognise(const Folder& folder) { return folder.Has("data.jsonl"); }
+
+struct Lines {
+  std::map<int, RecordedFrame> frames;
+  std::optional<Node> first_frame;  // Its parameters override the calibration file's.
+};
+
+void ReadLine(const Node& line, ImuLog& imu, Lines& lines) {
+  if (const Node* sensor = line.Find({"sensor"})) {
+    const std::string& type = (*sensor)["type"].text;
+    if (type != "gyroscope" && type != "accelerometer") return;
+    (type == "gyroscope" ? imu.gyro_rad_s : imu.accel_m_s2)
+        .push_back(
+            {line["time"].SecondsAsNs(), Eigen::Vector3d((*sensor)["values"].Numbers(3).data())});
+  } else if (const Node* frames = line.Find({"frames"})) {
+    for (const Node& frame : frames->children) {
+      const Node* camera = frame.Find({"cameraInd"});
+      if (camera != nullptr && camera->Count() != 0) continue;
+      const Node& timed = frame.Find({"time"}) != nullptr ? frame : line;
+      lines.frames[line["number"].Count()] = {timed["time"].SecondsAsNs()};
+      if (!lines.first_frame) lines.first_frame = frame;
+    }
+  }
+}
+
+Lines ReadLines(Intake& intake) {
+  const std::string text = intake.ReadText(intake.log);
+  Lines lines;
+  int number = 0;
+  for (std::string_view rest = text; !rest.empty();) {
+    const std::string_view line = Trim(TakeLine(rest));
+    const std::string where = intake.log.string() + ":" + std::to_string(++number);
+    if (std::ssize(line) > kMaxLineBytes || number > kMaxRows) {
+      throw Error(where, "the limit of 1 MiB a line or 20 million lines is passed",
+                  "use the file as the app wrote it");
+    }
+    if (rest.empty() && !line.empty() &&
+        std::ranges::count(line, '{') > std::ranges::count(line, '}')) {
+      ReportSkipped(intake.log, 1, number, intake.recording.findings);
+    } else if (line.starts_with('{')) {
+      ReadLine(ParseJson(line, where), intake.recording.imu, lines);
+    }
+  }
+  Tidy(intake.recording.imu.gyro_rad_s);
+  Tidy(intake.recording.imu.accel_m_s2);
+  return lines;
+}
+
+// Terms that our models lack are left out, since this is only a start.
+void SetLens(const Node& camera, Intake& intake) {
+  if (camera.Find({"focalLengthX"}) == nullptr || camera.Find({"principalPointX"}) == nullptr)
+    return;
+  const Node* name = camera.Find({"model", "distortionModel"});
+  const std::string model = name != nullptr ? PlainName(name->text) : "pinhole";
+  const Node* terms = camera.Find({"distortionCoefficients"});
+  std::vector<double> distortion = terms != nullptr ? terms->Numbers() : std::vector<double>();
+  const bool fisheye = model == "kannalabrandt4";
+  if (model == "pinhole") distortion.resize(2);
+  if (!fisheye && model != "pinhole" && model != "brownconrady") return;
+  const std::vector<double> pinhole = {
+      camera["focalLengthX"].Number(), camera["focalLengthY"].Number(),
+      camera["principalPointX"].Number(), camera["principalPointY"].Number()};
+  Lens lens = LensFromOpenCv(pinhole, distortion);
+  lens.fisheye = fisheye;
+  intake.SetLens(lens);
+}
+
+void SetMount(const Node& camera, Intake& intake) {
+  if (const Node* matrix = camera.Find({"imuToCamera", "imuToCameraMatrix"})) {
+    intake.recording.imu.nominal_cam_from_imu = RotationIn(matrix->Numbers(16), 4, *camera.where);
+  }
+}
+
+void Read(const Folder& folder, Intake& intake) {
+  intake.log = folder / "data.jsonl";
+  const Lines lines = ReadLines(intake);
+  intake.DeclareUnits(AccelSign::kUp);
+  intake.OpenVideo(folder.Find({"data.mkv", "data.mov", "data.avi"}).value_or(folder / "data.mp4"));
+  UseNumberedFrames(intake.log, lines.frames, 0, intake);
+  if (const std::optional<fs::path> file = folder.Find({"calibration.json"})) {
+    const Node calibration = ParseJson(intake.ReadText(*file), *file);
+    SetLens(calibration["cameras"].First(), intake);
+    SetMount(calibration["cameras"].First(), intake);
+  }
+  SetMount(*lines.first_frame, intake);
+  if (const Node* camera = lines.first_frame->Find({"cameraParameters"})) SetLens(*camera, intake);
+}
+
+}  // namespace
+
+const Format kSpectacularAi{"spectacular-ai", Recognise, Read};
+
+}  // namespace plumbline

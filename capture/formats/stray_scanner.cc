@@ -1,0 +1,74 @@
+
+#include "capture/formats/format.h"
+#include "capture/frames/frame_times.h"
+#include "capture/logs/samples.h"
+#include "capture/table/text.h"
+#include "schema/error.h"
+#include "schema/units.h"
+
+namespace plumbline {
+namespace {
+
+bool Recognise(const Folder& folder) {
+  return (folder.Has("odometry.csv") &&
+          (folder.Has("camera_matrix.csv") || folder.Has("rgb.mp4"))) ||
+         Contains(PeekText(folder / "imu.csv"), "a_z, alpha_x");
+}
+
+void ReadImu(const Folder& folder, Intake& intake) {
+  intake.log = folder / "imu.csv";
+  if (!folder.Has("imu.csv")) {
+    throw Error(intake.log, "no IMU log found; Stray Scanner 1.0 saved none",
+                "record again with a newer version");
+  }
+  const Table table = intake.ReadTable(intake.log);
+  const auto read = [&](const std::string& prefix) {
+    return intake.ReadSamples(table, {table.Require({"timestamp"}),
+                                      {table.Require({prefix + "x"}), table.Require({prefix + "y"}),
+                                       table.Require({prefix + "z"})},
+                                      kSecondNs});
+  };
+  ImuLog& imu = intake.recording.imu;
+  imu.gyro_rad_s = read("alpha");
+  imu.accel_m_s2 = read("a");
+  // Versions differ in the unit, and no file tells the version.
+  if (IsInG(imu.accel_m_s2)) Scale(imu.accel_m_s2, kStandardGravity);
+  intake.DeclareUnits(AccelSign::kDown);
+}
+
+// Newer files have intrinsics per frame; camera_matrix.csv has only the last frame's.
+void ReadIntrinsics(const Folder& folder, const Table& odometry, Intake& intake) {
+  std::vector<std::vector<double>> pinholes;
+  for (int row = 0; row < odometry.RowCount(); ++row) {
+    std::vector<double> pinhole;
+    for (const std::string_view name : {"fx", "fy", "cx", "cy"}) {
+      if (const auto value = odometry.Number(row, odometry.Find({name}))) pinhole.push_back(*value);
+    }
+    if (pinhole.size() == 4) pinholes.push_back(pinhole);
+  }
+  if (pinholes.empty() && folder.Has("camera_matrix.csv")) {
+    const auto k = intake.ReadTable(folder / "camera_matrix.csv").AllNumbers(3);
+    if (k.size() == 3) pinholes.push_back({k[0][0], k[1][1], k[0][2], k[1][2]});
+  }
+  intake.SetMedianPinhole(pinholes);
+}
+
+void Read(const Folder& folder, Intake& intake) {
+  ReadImu(folder, intake);
+  intake.OpenVideo(folder / "rgb.mp4");
+  intake.SetPhoneMount();
+  if (!folder.Has("odometry.csv")) return UseVideoTimes(intake);
+  const Table odometry = intake.ReadTable(folder / "odometry.csv");
+  const auto rows = ReadSeries(
+      odometry, {odometry.Require({"timestamp"}), {odometry.Require({"frame"})}, kSecondNs, true},
+      intake.recording.findings);
+  // Most versions hide the first picture with an edit list, and still give it a row.
+  UseNumberedFrames(odometry.file(), NumberedRowsOf(odometry, rows), 0, intake);
+  ReadIntrinsics(folder, odometry, intake);
+}
+
+}  // namespace
+
+const Format kStrayScanner{"stray-scanner", Recognise, Read};
+
+}  // namespace plumbline

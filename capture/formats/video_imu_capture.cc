@@ -1,0 +1,188 @@
+#include <algorithm>
+#include <bit>
+#include <protozero/pbf_reader.hpp>
+
+#include "capture/files/bytes.h"
+#include "capture/formats/format.h"
+#include "capture/frames/frame_times.h"
+#include "capture/geometry.h"
+#include "capture/limits.h"
+#include "capture/logs/samples.h"
+#include "schema/error.h"
+#include "schema/statistics.h"
+#include "schema/units.h"
+
+namespace plumbline {
+namespace {
+
+// The numbers, floats and nested messages of one protobuf message, by field. Zeros are not stored.
+struct Message {
+  std::map<int, std::int64_t> integers;
+  std::map<int, std::string> bytes;  // Floats too, packed or not.
+
+  std::int64_t Integer(int field) const {
+    return integers.contains(field) ? integers.at(field) : 0;
+  }
+  std::string Bytes(int field) const { return bytes.contains(field) ? bytes.at(field) : ""; }
+
+  std::vector<double> Floats(int field) const {
+    const std::string packed = Bytes(field);
+    std::vector<double> floats;
+    for (std::string_view rest = packed; rest.size() >= 4;) {
+      floats.push_back(
+          std::bit_cast<float>(static_cast<std::uint32_t>(LittleEndian(Take(rest, 4)))));
+    }
+    return floats;
+  }
+};
+
+Message Decode(const std::string& encoded) {
+  Message message;
+  for (protozero::pbf_reader reader(encoded); reader.next();) {
+    const int field = static_cast<int>(reader.tag());
+    if (reader.wire_type() == protozero::pbf_wire_type::varint) {
+      message.integers[field] = std::clamp(reader.get_int64(), -kMaxTimeNs, kMaxTimeNs);
+    } else if (reader.wire_type() == protozero::pbf_wire_type::length_delimited) {
+      message.bytes[field] += reader.get_string();
+    } else if (reader.wire_type() == protozero::pbf_wire_type::fixed32) {
+      const char* start = reader.data().data();
+      reader.skip();
+      message.bytes[field].append(start, 4);
+    } else {
+      reader.skip();
+    }
+  }
+  return message;
+}
+
+// Field numbers of the app's recording.proto.
+enum RecordField { kCamera = 2, kImu = 4, kFrame = 5 };
+enum ImuField { kImuTime = 1, kGyro = 2, kGyroDrift = 3, kAccel = 4, kAccelBias = 5 };
+enum FrameField { kFrameTime = 1, kNumber = 2, kExposure = 3, kReadout = 5, kFocal = 8 };
+enum CameraField {
+  kOpticalStabiliser = 3,
+  kVideoStabiliser = 4,
+  kClockSource = 6,
+  kSensorSize = 12,
+  kSensorIntrinsics = 13,
+  kSensorOrientation = 14
+};
+
+struct Records {
+  Message camera;
+  std::map<int, RecordedFrame> frames;
+  std::vector<double> readouts_s;
+  std::vector<double> focals_px;
+};
+
+// The sensors are uncalibrated, with the OS's estimate of their bias beside them.
+void AddSample(const Message& record, int field, int bias_field, std::vector<ImuSample>& samples) {
+  const std::vector<double> value = record.Floats(field);
+  std::vector<double> bias = record.Floats(bias_field);
+  bias.resize(3);
+  if (value.size() < 3) return;
+  samples.push_back(
+      {record.Integer(kImuTime), Eigen::Vector3d(value.data()) - Eigen::Vector3d(bias.data())});
+}
+
+void AddFrame(const Message& record, Records& records) {
+  const auto number = std::clamp<std::int64_t>(record.Integer(kNumber), 0, kMaxRows);
+  RecordedFrame& frame = records.frames[static_cast<int>(number)] = {record.Integer(kFrameTime)};
+  if (record.Integer(kExposure) > 0) frame.exposure_ns = record.Integer(kExposure);
+  if (record.Integer(kReadout) > 0)
+    records.readouts_s.push_back(ToSeconds(record.Integer(kReadout)));
+  for (const double focal_px : record.Floats(kFocal)) {
+    if (focal_px > 0) records.focals_px.push_back(focal_px);
+  }
+}
+
+Records ReadRecords(Intake& intake) {
+  const std::string bytes = intake.ReadFile(intake.log);
+  ImuLog& imu = intake.recording.imu;
+  Records records;
+  try {
+    for (protozero::pbf_reader reader(bytes); reader.next();) {
+      const auto field = reader.tag();
+      if (reader.wire_type() != protozero::pbf_wire_type::length_delimited) {
+        reader.skip();
+        continue;
+      }
+      const Message record = Decode(reader.get_string());
+      if (field == kCamera) records.camera = record;
+      if (field == kFrame) AddFrame(record, records);
+      if (field != kImu) continue;
+      AddSample(record, kGyro, kGyroDrift, imu.gyro_rad_s);
+      AddSample(record, kAccel, kAccelBias, imu.accel_m_s2);
+    }
+  } catch (const protozero::exception&) {
+    intake.recording.findings.push_back({"skipped_rows", Severity::kWarning,
+                                         "video_meta.pb3 ends in a cut-off record, which was "
+                                         "skipped. If samples were lost, copy it "
+                                         "from the phone again."});
+  }
+  if (records.frames.empty() || imu.accel_m_s2.empty()) {
+    throw Error(intake.log, "the file holds no frame times or no IMU samples",
+                "copy it from the phone again");
+  }
+  Tidy(imu.gyro_rad_s);
+  Tidy(imu.accel_m_s2);
+  return records;
+}
+
+// The app's own scaled intrinsics ignore that the video is a centred crop of the sensor.
+void SetOptics(const Records& records, Intake& intake) {
+  Recording& recording = intake.recording;
+  const bool portrait = recording.height > recording.width;
+  const int turns = !portrait ? 0 : records.camera.Integer(kSensorOrientation) == 270 ? 3 : 1;
+  const Eigen::Vector2d video_px(std::max(recording.width, recording.height),
+                                 std::min(recording.width, recording.height));
+  const Message size = Decode(records.camera.Bytes(kSensorSize));
+  const Eigen::Vector2d sensor_px(size.Integer(1), size.Integer(2));
+  const bool sized = sensor_px.minCoeff() > 0;
+  const double scale = sized ? video_px.cwiseQuotient(sensor_px).maxCoeff() : 1;
+  const std::vector<double> k = records.camera.Floats(kSensorIntrinsics);
+  Lens lens{.focal_px = Eigen::Vector2d::Constant(Median(records.focals_px).value_or(0)),
+            .centre_px = video_px / 2};
+  if (sized && k.size() >= 4 && k[0] > 0) {
+    lens.focal_px = scale * Eigen::Vector2d(k[0], k[1]);
+    lens.centre_px += scale * (Eigen::Vector2d(k[2], k[3]) - sensor_px / 2);
+  }
+  intake.SetLens(LensOf(TurnClockwise(CameraOf(lens, video_px.x(), video_px.y()), turns)));
+  if (const auto readout_s = Median(records.readouts_s)) {
+    const double rows_used = sized ? video_px.y() / (scale * sensor_px.y()) : 1;
+    recording.shutter = {*readout_s * rows_used, turns == 0   ? ShutterDirection::kDown
+                                                 : turns == 1 ? ShutterDirection::kLeft
+                                                              : ShutterDirection::kRight};
+  }
+}
+
+void Read(const Folder& folder, Intake& intake) {
+  constexpr int kSpareRecords = 10;  // The camera may run on after the encoder stops.
+  intake.log = folder / "video_meta.pb3";
+  const Records records = ReadRecords(intake);
+  intake.DeclareUnits(AccelSign::kUp);
+  intake.OpenVideoIn(folder);
+  intake.SetPhoneMount();
+  UseNumberedFrames(intake.log, records.frames, kSpareRecords, intake);
+  intake.recording.frames_on_imu_clock = records.camera.Integer(kClockSource) == 1;
+  try {
+    SetOptics(records, intake);
+  } catch (const protozero::exception&) {
+    throw Error(intake.log, "the camera's record is damaged", "copy it from the phone again");
+  }
+  intake.recording.stabilised = records.camera.Integer(kVideoStabiliser) != 0;
+  if (records.camera.Integer(kOpticalStabiliser) != 0) {
+    intake.recording.findings.push_back({"stabilisation", Severity::kWarning,
+                                         "Optical stabilisation was on. It moves the image against "
+                                         "the IMU, which is not corrected; "
+                                         "turn it off in the app's settings."});
+  }
+}
+
+bool Recognise(const Folder& folder) { return folder.Has("video_meta.pb3"); }
+
+}  // namespace
+
+const Format kVideoImuCapture{"video-imu-capture", Recognise, Read};
+
+}  // namespace plumbline

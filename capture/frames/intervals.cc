@@ -1,0 +1,82 @@
+#include "capture/frames/intervals.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "schema/statistics.h"
+#include "schema/units.h"
+
+namespace plumbline {
+namespace {
+
+constexpr int kFewestFrames = 8;
+constexpr int kMostSurplus = 2000;
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+struct Reading {
+  double cost_s2 = kInfinity;
+  std::vector<int> in_longer;
+};
+
+// Steps through `longer` from `start` by each interval of `shorter`, to the nearest time. Each step
+// starts afresh, so a clock that runs at a slightly other rate does not add up.
+Reading Walk(const std::vector<std::int64_t>& shorter, const std::vector<std::int64_t>& longer,
+             int start, double slack_s) {
+  Reading reading{0.0, {start}};
+  for (std::size_t k = 1; k < shorter.size(); ++k) {
+    const int from = reading.in_longer.back();
+    const int last_possible = static_cast<int>(longer.size() - (shorter.size() - k));
+    const auto miss_s = [&](int to) {
+      return std::abs(ToSeconds(longer[to] - longer[from]) -
+                      ToSeconds(shorter[k] - shorter[k - 1]));
+    };
+    int to = from + 1;
+    while (to < last_possible && miss_s(to + 1) < miss_s(to)) ++to;
+    reading.cost_s2 += std::pow(std::max(miss_s(to) - slack_s, 0.0), 2);
+    reading.in_longer.push_back(to);
+  }
+  return reading;
+}
+
+}  // namespace
+
+std::optional<IndexPairs> MatchIntervals(const std::vector<std::int64_t>& a_ns,
+                                         const std::vector<std::int64_t>& b_ns, double tick_s) {
+  const bool a_shorter = a_ns.size() < b_ns.size();
+  const std::vector<std::int64_t>& shorter = a_shorter ? a_ns : b_ns;
+  const std::vector<std::int64_t>& longer = a_shorter ? b_ns : a_ns;
+  const auto surplus = std::ssize(longer) - std::ssize(shorter);
+  if (std::ssize(shorter) < kFewestFrames || surplus > kMostSurplus) return std::nullopt;
+  const double interval_s = MedianIntervalS(longer);
+  // Some muxers make the tick as long as a frame, and then it is exact.
+  const double slack_s = std::min(tick_s, 0.1 * interval_s);
+  Reading best;
+  double second_cost_s2 = kInfinity;
+  for (int start = 0; start <= surplus; ++start) {
+    Reading reading = Walk(shorter, longer, start, slack_s);
+    if (reading.cost_s2 < best.cost_s2) std::swap(reading, best);
+    second_cost_s2 = std::min(second_cost_s2, reading.cost_s2);
+  }
+  // In all, the best misses by under half an interval, and the next by three times as much.
+  constexpr double kLeastEvidenceS = 0.5e-3;
+  const double miss_s = std::sqrt(best.cost_s2);
+  if (miss_s > 0.5 * interval_s || std::sqrt(second_cost_s2) < 3 * miss_s + kLeastEvidenceS) {
+    return std::nullopt;
+  }
+  IndexPairs pairs;
+  for (int k = 0; k < std::ssize(shorter); ++k) {
+    pairs.push_back(a_shorter ? std::pair(k, best.in_longer[k]) : std::pair(best.in_longer[k], k));
+  }
+  return pairs;
+}
+
+double MedianIntervalS(const std::vector<std::int64_t>& times_ns) {
+  std::vector<double> intervals_s;
+  for (std::size_t k = 1; k < times_ns.size(); ++k) {
+    intervals_s.push_back(ToSeconds(times_ns[k] - times_ns[k - 1]));
+  }
+  return Median(std::move(intervals_s)).value_or(0.0);
+}
+
+}  // namespace plumbline

@@ -1,0 +1,128 @@
+#include "capture/intake.h"
+
+#include <fmt/core.h>
+
+#include "capture/files/file.h"
+#include "capture/geometry.h"
+#include "capture/table/text.h"
+#include "schema/error.h"
+#include "schema/statistics.h"
+
+namespace plumbline {
+namespace {
+
+namespace fs = std::filesystem;
+
+Error NoVideo(const fs::path& where) {
+  return Error(where, "no video found",
+               "put the video or an images/ folder beside the log, or name it with --video");
+}
+
+void Adopt(Video video, Intake& intake) {
+  intake.recording.width = video.packets->Stream().width;
+  intake.recording.height = video.packets->Stream().height;
+  intake.recording.rotation_tag_deg = video.rotation_tag_deg;
+  intake.video = std::move(video);
+}
+
+void AdoptImages(const std::vector<fs::path>& images, Intake& intake) {
+  intake.files.insert(intake.files.end(), images.begin(), images.end());
+  Adopt(OpenImages(images), intake);
+}
+
+}  // namespace
+
+std::string Intake::ReadFile(const fs::path& path) {
+  files.push_back(path);
+  return ReadBytes(path);
+}
+
+std::string Intake::ReadText(const fs::path& path) { return DecodeText(ReadFile(path)); }
+
+Table Intake::ReadTable(const fs::path& path) { return Table(path, ReadFile(path)); }
+
+fs::path Intake::Unpack(const fs::path& zip, const fs::path& only_under) {
+  files.push_back(zip);
+  zips.push_back(
+      std::make_unique<UnpackedZip>(zip, UnpackedZip::Options{options.scratch_dir, only_under}));
+  return zips.back()->root();
+}
+
+std::vector<ImuSample> Intake::ReadSamples(const Table& table, const SeriesLayout& layout,
+                                           double factor) {
+  std::vector<ImuSample> samples;
+  for (const SeriesRow& row : ReadSeries(table, layout, recording.findings)) {
+    samples.push_back({row.time_ns, factor * Eigen::Vector3d(row.values.data())});
+  }
+  return samples;
+}
+
+void Intake::DeclareUnits(AccelSign sign_as_written) {
+  recording.imu.gyro_unit_known = true;
+  recording.imu.accel_unit_known = true;
+  accel_sign = sign_as_written;
+}
+
+void Intake::OpenVideo(const fs::path& own) {
+  if (video) return;
+  const fs::path& path = options.video.empty() ? own : options.video;
+  if (IsFolder(path)) {
+    const std::vector<fs::path> images = Folder(path).Images();
+    if (images.empty()) {
+      throw Error(path, "the folder holds no JPEG or PNG images", "name the video with --video");
+    }
+    return AdoptImages(images, *this);
+  }
+  if (options.video.empty() && !fs::exists(path)) throw NoVideo(path);
+  files.push_back(path);
+  Adopt(OpenVideoFile(path), *this);
+}
+
+void Intake::OpenVideoIn(const Folder& folder) {
+  const std::optional<fs::path> path = options.video.empty() ? FindVideo(folder) : options.video;
+  if (!path) throw NoVideo(folder.path());
+  OpenVideo(*path);
+}
+
+void Intake::OpenImages(const std::vector<fs::path>& own) {
+  if (options.video.empty()) return AdoptImages(own, *this);
+  OpenVideo(options.video);
+}
+
+void Intake::SetLens(const Lens& lens) {
+  constexpr double kFurthestOffCentre = 0.12;  // Of the image's side.
+  const Eigen::Array2d share =
+      lens.centre_px.array() / Eigen::Array2d(recording.width, recording.height);
+  if ((lens.focal_px.array() > 10).all() && ((share - 0.5).abs() < kFurthestOffCentre).all()) {
+    recording.nominal_camera = CameraOf(lens, recording.width, recording.height);
+  }
+}
+
+void Intake::SetMedianPinhole(const std::vector<std::vector<double>>& per_frame) {
+  if (per_frame.empty()) return;
+  std::vector<double> medians;
+  for (int k = 0; k < 4; ++k) {
+    std::vector<double> values;
+    for (const std::vector<double>& frame : per_frame) values.push_back(frame.at(k));
+    medians.push_back(*Median(std::move(values)));
+  }
+  SetLens(LensFromOpenCv(medians));
+}
+
+void Intake::SetPhoneMount() {
+  recording.imu.nominal_cam_from_imu = PhoneMount(recording.height > recording.width);
+}
+
+std::optional<fs::path> FindVideo(const Folder& folder) {
+  std::vector<fs::path> videos = folder.Videos();
+  std::erase(videos, folder / "Microphone.mp4");  // Sensor Logger's audio.
+  if (videos.size() > 1) {
+    throw Error(folder.path(),
+                fmt::format("there are {} videos, such as {} and {}", videos.size(),
+                            videos[0].filename().string(), videos[1].filename().string()),
+                "name the one that belongs to the log with --video");
+  }
+  return videos.empty() ? folder.Find({"images"}) : videos[0];
+}
+
+}  // namespace plumbline

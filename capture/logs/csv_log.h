@@ -1,0 +1,18 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "capture/intake.h"
+
+namespace plumbline {
+
+// Reads the sensors of a table whose columns go by their names, or by IngestOptions::columns.
+// Throws Error if it has none, or one that another file has given already.
+void ReadCsvLog(const std::filesystem::path& path, Intake& intake,
+                std::optional<double> time_unit_ns = {});
+
+// Whether the file starts like such a table.
+bool IsCsvLog(const std::filesystem::path& path);
+
+}  // namespace plumbline

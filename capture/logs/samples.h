@@ -1,0 +1,26 @@
+#pragma once
+
+#include <vector>
+
+#include "schema/recording.h"
+
+namespace plumbline {
+
+// 0 if there are none.
+double MedianNorm(const std::vector<ImuSample>& samples);
+
+// Whether acceleration that is in g or in m/s² is in g.
+bool IsInG(const std::vector<ImuSample>& accel);
+
+// Whether acceleration, in either unit, has had gravity taken out.
+bool LacksGravity(const std::vector<ImuSample>& accel);
+
+// The sum at the times of `a` that `b` covers.
+std::vector<ImuSample> Add(const std::vector<ImuSample>& a, const std::vector<ImuSample>& b);
+
+void Scale(std::vector<ImuSample>& samples, double factor);
+
+// Puts samples in strictly rising time, and drops any that are not finite.
+void Tidy(std::vector<ImuSample>& samples);
+
+}  // namespace plumbline

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "capture/video/video.h"
+#include "schema/recording.h"
+
+namespace plumbline {
+
+// What a track inside a video tells, on the video's timeline. Acceleration points up.
+struct Telemetry {
+  ImuLog imu;
+  std::map<std::int64_t, std::int64_t> exposure_ns_by_time_ns;
+  std::optional<double> readout_s;
+  std::optional<bool> stabilised;
+  std::optional<double> diagonal_view_rad;
+  bool fisheye = false;
+};
+
+// Google's Camera Motion Metadata. Packets that it cannot use are passed over.
+Telemetry ParseCamm(const std::vector<TelemetryPacket>& packets);
+
+// GoPro's format: the track's payloads, and the settings in the file's header if it has any.
+// Throws Error, naming `file`, if they are damaged.
+Telemetry ParseGpmf(const std::vector<TelemetryPacket>& payloads, std::string_view settings,
+                    const std::filesystem::path& file);
+
+}  // namespace plumbline
