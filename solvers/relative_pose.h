@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <optional>
+#include <span>
 #include <string_view>
 
 namespace plumbline {
@@ -35,11 +36,19 @@ enum class SolveStatus {
 
 std::string_view ToString(SolveStatus status);
 
+struct FitOptions {
+  std::span<const double> weights;  // One per pair, on its squared residual. Empty: all 1.
+  bool unit_rays = true;  // False: algebraic residuals use the rays at their given lengths.
+};
+
 // A least-squares solver's answer.
 struct PoseFit {
   SolveStatus status = SolveStatus::kDegenerate;
   std::optional<RelativePose> cam2_from_cam1;  // Present with kSolved and kRotationOnly.
-  double cost = 0.0;                           // The weighted sum of squares that was minimised.
+  double cost = 0.0;                           // The weighted sum of squares at that pose.
+  // The least that the solver found. It is below `cost` only where that minimum is a twisted
+  // pair, which puts the points behind one camera (see gravity.h).
+  double lowest_cost = 0.0;
 };
 
 // To first order, the smallest angle (root sum of squares) by which the two rays must turn to

@@ -38,6 +38,9 @@ enum class LocalOptimisation {
   kGraphCut,  // The same, with inliers chosen by a graph cut that makes neighbours agree.
 };
 
+// False if the library was built without Boost.Graph; kGraphCut then gives kInvalidInput.
+bool HasGraphCut();
+
 // The short names above: "3PC", "OPT-S", ...
 std::string_view ToString(MinimalSolver solver);
 std::string_view ToString(NonMinimalSolver solver);
@@ -50,7 +53,8 @@ struct RobustOptions {
   NonMinimalSolver non_minimal = NonMinimalSolver::kOptFast;
   LocalOptimisation local_optimisation = LocalOptimisation::kIterated;
   // Also minimise the inliers' Sampson error: over yaw and translation if the non-minimal solver
-  // uses gravity, else over the whole pose. Turn it off to compare the solvers themselves.
+  // uses gravity, else over the whole pose. Turn it off to compare the solvers themselves: the
+  // answer is then the non-minimal solver's fit to the best hypothesis's inliers.
   bool refine = true;
   double threshold_rad = 0.002;  // On SampsonErrorRad: pixels divided by the focal length.
   double confidence = 0.999;     // Of having drawn one sample without outliers.

@@ -1,0 +1,44 @@
+#pragma once
+
+// Four doubles at a time, in the vector extension of GCC and Clang, which compiles for any CPU.
+
+#include <cmath>
+
+namespace plumbline::internal {
+
+inline constexpr int kLanes = 4;
+using Lanes = double __attribute__((vector_size(kLanes * sizeof(double))));
+
+inline Lanes Broadcast(double value) { return Lanes{value, value, value, value}; }
+inline double Sum(const Lanes& a) { return (a[0] + a[1]) + (a[2] + a[3]); }
+inline Lanes Min(const Lanes& a, const Lanes& b) { return a < b ? a : b; }
+inline Lanes Max(const Lanes& a, const Lanes& b) { return a > b ? a : b; }
+inline Lanes Sqrt(const Lanes& a) {
+  return Lanes{std::sqrt(a[0]), std::sqrt(a[1]), std::sqrt(a[2]), std::sqrt(a[3])};
+}
+
+#if defined(__x86_64__)
+// Tests clear this to run the code that older CPUs get.
+inline bool use_avx2 =
+    (__builtin_cpu_init(), __builtin_cpu_supports("avx2")) && __builtin_cpu_supports("fma");
+
+template <class Kernel>
+[[gnu::target("avx2,fma"), gnu::flatten]] auto RunWithAvx2(const Kernel& kernel) {
+  return kernel();
+}
+
+// Calls `kernel`, compiled a second time with all that it calls for CPUs that have AVX2 and FMA.
+template <class Kernel>
+auto Vectorised(const Kernel& kernel) {
+  return use_avx2 ? RunWithAvx2(kernel) : kernel();
+}
+#else
+inline bool use_avx2 = false;
+
+template <class Kernel>
+auto Vectorised(const Kernel& kernel) {
+  return kernel();
+}
+#endif
+
+}  // namespace plumbline::internal

@@ -1,0 +1,13 @@
+#include "solvers/internal/rays.h"
+
+namespace plumbline::internal {
+
+std::vector<RayBlock> LoadBlocks(const Rays& rays) {
+  std::vector<RayBlock> blocks((rays.pairs.size() + kLanes - 1) / kLanes);
+  Vectorised([&] {
+    for (std::size_t i = 0; i < blocks.size(); ++i) blocks[i] = LoadBlock(rays, i * kLanes);
+  });
+  return blocks;
+}
+
+}  // namespace plumbline::internal

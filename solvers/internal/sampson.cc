@@ -1,0 +1,136 @@
+#include "solvers/internal/sampson.h"
+
+#include <Eigen/Geometry>
+#include <array>
+
+#include "solvers/internal/numeric/elimination.h"
+#include "solvers/internal/yaw/upright.h"
+
+namespace plumbline::internal {
+namespace {
+
+// The directions in which a step moves the translation (two), then those about which it turns.
+template <int Size>
+using Directions = std::array<Eigen::Vector3d, Size>;
+
+template <int Size>
+struct NormalEquations {
+  Directions<Size> directions;
+  std::array<std::array<double, Size + 1>, Size> rows;  // [JᵀJ | Jᵀr]
+  double cost;
+};
+
+// The Sampson error, last, after its derivatives.
+template <int Size>
+std::array<Lanes, Size + 1> Differentiate(const RayBlock& block, const RelativePose& pose,
+                                          const Directions<Size>& directions) {
+  const Epipolar terms = EpipolarOf(block, pose);
+  const Lanes inverse = 1 / terms.gradient_squared;
+  const Lanes scale = Sqrt(inverse);
+  // Holding the denominator fixed would bring back the bias of the algebraic cost.
+  const Lanes pull1 = terms.residual * inverse * terms.along1;
+  const Lanes pull2 = terms.residual * inverse * terms.along2;
+  const Lanes3 t = Broadcast(pose.translation);
+  const Lanes3 by_translation = Add(Cross(terms.turned1, block.ray2),
+                                    Add(Scale(pull1, terms.turned1), Scale(pull2, block.ray2)));
+  const Lanes3 by_turn = Cross(terms.turned1, Add(Cross(block.ray2, t), Scale(pull1, t)));
+  std::array<Lanes, Size + 1> row;
+#pragma GCC unroll 5
+  for (int i = 0; i < Size; ++i) {
+    row[i] = scale * Dot(Broadcast(directions[i]), i < 2 ? by_translation : by_turn);
+  }
+  row[Size] = scale * terms.residual;
+  return row;
+}
+
+template <int Size>
+NormalEquations<Size> Linearise(std::span<const RayBlock> blocks, const RelativePose& pose,
+                                Directions<Size> directions, double loss_scale_rad) {
+  directions[0] = pose.translation.unitOrthogonal();
+  directions[1] = pose.translation.cross(directions[0]);
+  const double softening = loss_scale_rad > 0 ? 1 / (loss_scale_rad * loss_scale_rad) : 0.0;
+  return Vectorised([&] {
+    Lanes sums[Size][Size + 1] = {};
+    Lanes cost{};
+    for (const RayBlock& block : blocks) {
+      const std::array<Lanes, Size + 1> row = Differentiate<Size>(block, pose, directions);
+      const Lanes squared = row[Size] * row[Size];
+      const Lanes share = 1 / (1 + softening * squared);
+      cost += block.weight * share * squared;
+      const Lanes weight = block.weight * share * share;
+#pragma GCC unroll 5
+      for (int i = 0; i < Size; ++i) {
+#pragma GCC unroll 6
+        for (int j = i; j <= Size; ++j) sums[i][j] += weight * row[i] * row[j];
+      }
+    }
+    NormalEquations<Size> normal{directions, {}, Sum(cost)};
+    for (int i = 0; i < Size; ++i) {
+      for (int j = 0; j <= Size; ++j) normal.rows[i][j] = Sum(j < i ? sums[j][i] : sums[i][j]);
+    }
+    return normal;
+  });
+}
+
+// The pose after a damped step. Nothing if the step promises less than `least_gain`.
+template <int Size>
+std::optional<RelativePose> Step(const RelativePose& pose, const NormalEquations<Size>& normal,
+                                 double damping, double least_gain) {
+  auto rows = normal.rows;
+  // The addend steadies a translation that no parallax holds.
+  for (int i = 0; i < Size; ++i) rows[i][i] += damping * rows[i][i] + 1e-18 * normal.rows[2][2];
+  if (!Eliminate(rows, Size, 0)) return std::nullopt;
+  Eigen::Vector3d translation = pose.translation;
+  Eigen::Vector3d half_turn = Eigen::Vector3d::Zero();
+  double gain = 0;
+  for (int i = 0; i < Size; ++i) {
+    const double step = -rows[i][Size];
+    gain -= step * normal.rows[i][Size];
+    if (i < 2) {
+      translation += step * normal.directions[i];
+    } else {
+      half_turn += step / 2 * normal.directions[i];
+    }
+  }
+  if (!(gain > least_gain)) return std::nullopt;
+  const Eigen::Quaterniond turn(1, half_turn.x(), half_turn.y(), half_turn.z());
+  return RelativePose{turn.normalized().toRotationMatrix() * pose.rotation,
+                      translation.normalized()};
+}
+
+template <int Size>
+SampsonFit Minimise(std::span<const RayBlock> blocks, RelativePose pose,
+                    const Directions<Size>& directions, const SampsonOptions& options) {
+  NormalEquations<Size> normal = Linearise<Size>(blocks, pose, directions, options.loss_scale_rad);
+  double damping = 1e-6;
+  for (int i = 0; i < options.max_iterations; ++i) {
+    const std::optional<RelativePose> next =
+        Step(pose, normal, damping, options.tolerance * normal.cost);
+    if (!next) break;
+    const auto next_normal = Linearise<Size>(blocks, *next, directions, options.loss_scale_rad);
+    if (next_normal.cost < normal.cost) {
+      pose = *next;
+      normal = next_normal;
+      damping /= 10;
+    } else {
+      damping = std::max(30 * damping, 1e-2);
+    }
+  }
+  return {pose, normal.cost};
+}
+
+}  // namespace
+
+SampsonFit MinimiseSampson(std::span<const RayBlock> blocks, RelativePose start,
+                           const SampsonOptions& options) {
+  const Eigen::Vector3d unset = Eigen::Vector3d::Zero();
+  if (!options.gravity) {
+    const Eigen::Matrix3d axes = Eigen::Matrix3d::Identity();
+    return Minimise<5>(blocks, start, {unset, unset, axes.col(0), axes.col(1), axes.col(2)},
+                       options);
+  }
+  start.rotation = RotationAtZeroYaw(Recentre(AxesOf(*options.gravity), start.rotation));
+  return Minimise<3>(blocks, start, {unset, unset, options.gravity->down2.normalized()}, options);
+}
+
+}  // namespace plumbline::internal

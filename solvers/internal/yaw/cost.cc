@@ -1,0 +1,160 @@
+#include "solvers/internal/yaw/cost.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solvers/internal/numeric/symmetric3.h"
+
+namespace plumbline::internal {
+namespace {
+
+using Vector6d = Eigen::Matrix<double, 6, 1>;
+
+constexpr int kMaxDescentSteps = 80;
+
+// The factors of the six products at one yaw, and their first two derivatives.
+struct Basis {
+  Vector6d value;
+  Vector6d slope;
+  Vector6d curvature;
+};
+
+Basis BasisAt(double yaw, bool linear) {
+  if (linear) return {{1, yaw, 1, yaw, 1, yaw}, {0, 1, 0, 1, 0, 1}, Vector6d::Zero()};
+  const double c = std::cos(yaw / 2);
+  const double s = std::sin(yaw / 2);
+  const double c2 = (c - s) * (c + s);
+  const double s2 = 2 * c * s;
+  return {{c, s, c2, s2, c, s},
+          {-s / 2, c / 2, -s2, c2, -s / 2, c / 2},
+          {-c / 4, -s / 4, -c2, -s2, -c / 4, -s / 4}};
+}
+
+template <class T>
+Symmetric3<T> MatrixAt(const Moments& m, const T* u) {
+  const auto entry = [&](int i, int j) {
+    return u[i] * (m(i, j) * u[j] + m(i, j + 1) * u[j + 1]) +
+           u[i + 1] * (m(i + 1, j) * u[j] + m(i + 1, j + 1) * u[j + 1]);
+  };
+  return {entry(0, 0), entry(2, 2), entry(4, 4), entry(0, 2), entry(0, 4), entry(2, 4)};
+}
+
+// From a translation to the six factors that it gives the products, and the transpose of that map.
+Vector6d Spread(const Vector6d& u, const Eigen::Vector3d& t) {
+  return {u[0] * t[0], u[1] * t[0], u[2] * t[1], u[3] * t[1], u[4] * t[2], u[5] * t[2]};
+}
+Eigen::Vector3d Collect(const Vector6d& u, const Vector6d& w) {
+  return {u[0] * w[0] + u[1] * w[1], u[2] * w[2] + u[3] * w[3], u[4] * w[4] + u[5] * w[5]};
+}
+
+YawPoint Evaluate(const Moments& moments, double yaw, bool linear) {
+  const Basis basis = BasisAt(yaw, linear);
+  const Symmetric3<double> matrix = MatrixAt(moments, basis.value.data());
+  const double eigenvalue = SmallestEigenvalue(matrix);
+  const Eigen::Vector3d t = Eigenvector(matrix, eigenvalue);
+
+  const Vector6d factors = Spread(basis.value, t);
+  const Vector6d rates = Spread(basis.slope, t);
+  const Vector6d pull = moments * factors;
+  const Vector6d pull_rate = moments * rates;
+  YawPoint point{.yaw = yaw,
+                 .cost = factors.dot(pull),
+                 .slope = 2 * rates.dot(pull),
+                 .trace = Trace(matrix),
+                 .translation = t};
+  // Second-order perturbation: the curvature with t held, less what t gains by turning.
+  const Eigen::Vector3d torque =
+      Collect(basis.slope, pull) + Collect(basis.value, pull_rate) - point.slope * t;
+  point.curvature = 2 * (rates.dot(pull_rate) + Spread(basis.curvature, t).dot(pull) -
+                         PseudoInverseForm(matrix, eigenvalue, t, torque));
+  return point;
+}
+
+// The costs alone, four at a time.
+Roots CostsAt(const Moments& moments, const Roots& yaws, bool linear) {
+  Roots costs;
+  for (int first = 0; first < yaws.size(); first += kLanes) {
+    Lanes factors[6];
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const Vector6d value = BasisAt(yaws[std::min(first + lane, yaws.size() - 1)], linear).value;
+      for (int i = 0; i < 6; ++i) factors[i][lane] = value[i];
+    }
+    const Lanes lowest = SmallestEigenvalue(MatrixAt(moments, factors));
+    for (int lane = 0; lane < kLanes && first + lane < yaws.size(); ++lane) costs.Add(lowest[lane]);
+  }
+  return costs;
+}
+
+}  // namespace
+
+YawCost YawCost::Linear(const Moments& moments) {
+  // Only the derivatives of x and z change: they become (m1 + m4) / 2 and (m5 - m0) / 2.
+  Moments linear = moments;
+  linear.row(1) = (linear.row(1) + linear.row(4)) / 2;
+  linear.row(5) = (linear.row(5) - linear.row(0)) / 2;
+  linear.col(1) = (linear.col(1) + linear.col(4)) / 2;
+  linear.col(5) = (linear.col(5) - linear.col(0)) / 2;
+  return {linear, true};
+}
+
+double YawCost::Scale() const {
+  return std::sqrt((moments_(0, 0) + moments_(2, 2) + moments_(4, 4)) /
+                   (moments_(1, 1) + moments_(3, 3) + moments_(5, 5)));
+}
+
+YawPoint YawCost::At(double yaw) const {
+  return Vectorised([&] { return Evaluate(moments_, yaw, linear_); });
+}
+
+YawPoint YawCost::Descend(double yaw, double limit) const {
+  YawPoint point = At(yaw);
+  double reach = std::sqrt(std::abs(point.trace)) / 2;
+  for (int i = 0; i < kMaxDescentSteps; ++i) {
+    const bool convex = point.curvature > 0;
+    const double negligible = 1e-13 * std::abs(point.cost) + 1e-24 * point.trace;
+    if (convex && point.slope * point.slope <= negligible * point.curvature) break;
+    const double step = convex ? std::clamp(-point.slope / point.curvature, -reach, reach)
+                               : std::copysign(reach, -point.slope);
+    const double target =
+        limit < kWholeCircle ? std::clamp(point.yaw + step, -limit, limit) : point.yaw + step;
+    if (!(std::abs(target - point.yaw) > 1e-15)) break;
+    const YawPoint next = At(target);
+    // Near the bottom the slope still shows progress that rounding hides in the cost.
+    const bool flatter = std::abs(next.slope) < std::abs(point.slope) / 2;
+    if (next.cost < point.cost + (flatter ? 1e-15 * point.trace : 0.0)) {
+      point = next;
+      reach = std::max(reach, 2 * std::abs(step));
+    } else if (std::abs(step * point.slope) < negligible && convex) {
+      break;
+    } else {
+      reach = std::abs(step) / 4;
+    }
+  }
+  return point;
+}
+
+YawPoint YawCost::LowestAmong(const Roots& yaws, double limit) const {
+  const bool cyclic = limit >= kWholeCircle;
+  Roots sorted;
+  sorted.Add(0);
+  sorted.Add(limit);
+  if (!cyclic) sorted.Add(-limit);
+  for (const double yaw : yaws) {
+    if (std::abs(yaw) < limit) sorted.Add(yaw);
+  }
+  std::sort(sorted.begin(), sorted.end());
+  const Roots costs = Vectorised([&] { return CostsAt(moments_, sorted, linear_); });
+
+  // A rough root of a narrow valley can cost more than a shallow valley's, so polish every dip.
+  YawPoint best{.cost = HUGE_VAL};
+  const int count = sorted.size();
+  for (int i = 0; i < count; ++i) {
+    if ((cyclic || i > 0) && costs[(i + count - 1) % count] < costs[i]) continue;
+    if ((cyclic || i + 1 < count) && costs[(i + 1) % count] < costs[i]) continue;
+    const YawPoint point = Descend(sorted[i], limit);
+    if (point.cost < best.cost) best = point;
+  }
+  return best;
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,58 @@
+#include "solvers/refine.h"
+
+#include <Eigen/Geometry>
+
+#include "solvers/internal/numeric/decompositions.h"
+#include "solvers/internal/sampson.h"
+#include "solvers/internal/survey.h"
+#include "solvers/internal/yaw/upright.h"
+
+namespace plumbline {
+namespace internal {
+namespace {
+
+bool IsPose(const RelativePose& pose) {
+  constexpr double kSlack = 1e-3;  // Allows a rotation that was stored with few digits.
+  return IsDirection(pose.translation) && pose.rotation.allFinite() &&
+         (pose.rotation * pose.rotation.transpose()).isIdentity(kSlack) &&
+         pose.rotation.col(0).cross(pose.rotation.col(1)).dot(pose.rotation.col(2)) > 0;
+}
+
+PoseFit Refine(std::span<const RayPair> pairs, const std::optional<DownPair>& gravity,
+               const RelativePose& start, const RefineOptions& options) {
+  if (!IsPose(start) || (gravity && !IsValid(*gravity)) || !(options.loss_scale_rad >= 0)) {
+    return {.status = SolveStatus::kInvalidInput};
+  }
+  const Rays rays{pairs, {.weights = options.weights}};
+  const int freedoms = gravity ? kUprightFreedoms : kPoseFreedoms;
+  const Survey survey = SurveyRays(rays, freedoms + 1);
+  if (survey.fault) return {.status = *survey.fault};
+
+  const RelativePose exact{Eigen::Quaterniond(start.rotation).normalized().toRotationMatrix(),
+                           start.translation.normalized()};
+  const SampsonFit refined = MinimiseSampson(
+      LoadBlocks(rays), exact, {gravity, options.loss_scale_rad, options.max_iterations, 1e-12});
+  Evidence evidence = Examine(rays, refined.pose);
+  evidence.noise_rad2 = refined.cost / survey.weight;
+  const Eigen::Matrix3d aligning =
+      gravity ? RotationAtZeroYaw(Recentre(AxesOf(*gravity), survey.correlation))
+              : NearestRotation(survey.correlation);
+  PoseFit fit = Conclude(survey, refined.pose, evidence, Misalignment(survey, aligning), freedoms);
+  fit.cost = fit.lowest_cost = refined.cost;
+  return fit;
+}
+
+}  // namespace
+}  // namespace internal
+
+PoseFit RefineYawAndTranslation(std::span<const RayPair> pairs, const DownPair& gravity,
+                                const RelativePose& cam2_from_cam1, const RefineOptions& options) {
+  return internal::Refine(pairs, gravity, cam2_from_cam1, options);
+}
+
+PoseFit RefinePose(std::span<const RayPair> pairs, const RelativePose& cam2_from_cam1,
+                   const RefineOptions& options) {
+  return internal::Refine(pairs, std::nullopt, cam2_from_cam1, options);
+}
+
+}  // namespace plumbline
