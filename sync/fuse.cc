@@ -69,7 +69,7 @@ void SettleSign(const SyncInputs& inputs, const Gravity& gravity, const Inertial
   }
   const std::optional<Finding> finding =
       sign ? CheckedSign(inputs, fusion.alignment)
-           : UncheckedSign(inputs, gravity, /*fit_to_come=*/false);
+           : UncheckedSign(inputs, fusion.alignment, gravity, /*fit_to_come=*/false);
   if (finding) fusion.findings.push_back(*finding);
 }
 

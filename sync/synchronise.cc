@@ -91,7 +91,7 @@ Sync Synchronise(const Recording& recording, const Tracks& tracks, const SyncOpt
   sync.findings.insert(sync.findings.end(), inputs.sensors.findings.begin(),
                        inputs.sensors.findings.end());
   std::vector<Finding> provisional = AlignmentFindings(inputs, decision, gravity);
-  if (const auto sign = UncheckedSign(inputs, gravity, /*fit_to_come=*/true)) {
+  if (const auto sign = UncheckedSign(inputs, sync.alignment, gravity, /*fit_to_come=*/true)) {
     provisional.push_back(*sign);
   }
   for (Finding& finding : provisional) {

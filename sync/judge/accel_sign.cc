@@ -4,11 +4,12 @@
 
 namespace plumbline {
 
-std::optional<Finding> UncheckedSign(const SyncInputs& inputs, const Gravity& gravity,
-                                     bool fit_to_come) {
+std::optional<Finding> UncheckedSign(const SyncInputs& inputs, const ImuAlignment& alignment,
+                                     const Gravity& gravity, bool fit_to_come) {
   const auto has_down = [](const FrameGravity& frame) { return frame.down.has_value(); };
-  if (inputs.recording.imu.accel_sign_known || inputs.GravityIsGiven() ||
-      std::ranges::none_of(gravity.frames, has_down)) {
+  // A log with mirrored axes is not what its format promises.
+  const bool vouched = inputs.recording.imu.accel_sign_known && alignment.gyro_factor > 0;
+  if (vouched || inputs.GravityIsGiven() || std::ranges::none_of(gravity.frames, has_down)) {
     return std::nullopt;
   }
   const bool raw = !inputs.sensors.accel_m_s2.empty();
@@ -18,7 +19,7 @@ std::optional<Finding> UncheckedSign(const SyncInputs& inputs, const Gravity& gr
                    "checks that against the poses."};
   }
   return Finding{"accel_sign", Severity::kWarning,
-                 std::string(raw ? "The poses show too little acceleration to check the log's sign."
+                 std::string(raw ? "The poses show no acceleration that could check the log's sign."
                                  : "Nothing can check the sign of a log of gravity alone.") +
                      " It is taken to point up at rest, as on Android; if it points down, as on "
                      "iOS, every gravity vector is reversed. Say which with --accel-sign."};

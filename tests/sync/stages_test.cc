@@ -13,39 +13,11 @@ namespace {
 
 using Eigen::Vector3d;
 
-double FusedDownErrorDeg(const Trial& trial, int frame) {
-  return AngleBetweenDeg(
-      FinestFrames(trial.made.sequence)[frame].fused_down.value(),
-      trial.made.truth.frames[frame].cam_from_world.rotation * -Vector3d::UnitZ());
-}
-
-double ScaleErrorPercent(const Trial& trial, int first, int last) {
-  const std::vector<FrameInfo> frames = FinestFrames(trial.made.sequence);
-  const std::vector<TrueFrame>& truth = trial.made.truth.frames;
-  const Vector3d found =
-      Centre(frames[last].posed->cam_from_world) - Centre(frames[first].posed->cam_from_world);
-  const Vector3d real = Centre(truth[last].cam_from_world) - Centre(truth[first].cam_from_world);
-  return 100 * std::abs(found.norm() / real.norm() - 1);
-}
-
-void AddPoseNoise(double turn_deg, double shift, Trial& trial) {
-  Dice dice(3, 0);
-  for (auto& posed : trial.made.sequence.reconstruction->frames) {
-    posed->cam_from_world =
-        Pose{Exp(ToRadians(turn_deg) * dice.Normal3()), shift * dice.Normal3()} *
-        posed->cam_from_world;
-  }
-}
-
 TEST(Stages, TenCleanRecordingsRaiseNoWarningAndTheirSigmasHold) {
   std::array<double, 4> squares{};  // Of errors over sigmas: rough and fine offset, tilt, scale.
   for (std::uint64_t seed = 1; seed <= 10; ++seed) {
-    Trial trial({.seed = seed,
-                 .motion = seed % 2 == 0 ? Motion::kWalk : Motion::kOrbit,
-                 .readout_s = seed % 3 == 0 ? 0.025 : 0,
-                 .dropped_share = seed % 4 == 0 ? 0.03 : 0,
-                 .portrait = seed > 5});
-    AddPoseNoise(0.003, 1e-4, trial);
+    Trial trial(VariedRecording(seed));
+    trial.AddPoseNoise();
     trial.RunSync();
     SCOPED_TRACE(std::to_string(seed) + "\n" + trial.Findings());
     EXPECT_EQ(trial.Outcome(), Verdict::kGood);
@@ -59,12 +31,12 @@ TEST(Stages, TenCleanRecordingsRaiseNoWarningAndTheirSigmasHold) {
     EXPECT_LT(trial.MountErrorDeg(), 0.15);
     EXPECT_LT(trial.DownErrorDeg(), 0.6);
     const SegmentFit& fit = trial.made.sequence.fusion->segments.at(0);
-    const double scale_error = ScaleErrorPercent(trial, 0, 300);
+    const double scale_error = trial.ScaleErrorPercent(0, 300);
     EXPECT_LT(scale_error, 0.6);
     EXPECT_LT((fit.imu_in_cam_m.value() - trial.made.truth.imu_in_cam_m).norm(), 0.01);
     EXPECT_LT((fit.accel_bias_m_s2.value() - trial.made.truth.accel_bias_m_s2).norm(), 0.05);
     squares[1] += std::pow(trial.OffsetErrorMs() / 1e3 / *trial.Alignment().offset_sigma_s, 2);
-    squares[2] += std::pow(FusedDownErrorDeg(trial, 0) / fit.tilt_sigma_deg.value(), 2);
+    squares[2] += std::pow(trial.FusedDownErrorDeg(0) / fit.tilt_sigma_deg.value(), 2);
     squares[3] += std::pow(scale_error / fit.scale_sigma_percent.value(), 2);
   }
   for (const double sum : squares) {
@@ -121,8 +93,8 @@ TEST(Stages, EachSegmentHasItsOwnTiltAndScale) {
   split.Run();
   EXPECT_NEAR(split.DownErrorDeg(), whole.DownErrorDeg(), 0.02);
   for (const int first : {0, 180}) {
-    EXPECT_LT(FusedDownErrorDeg(split, first), 0.06);
-    EXPECT_LT(ScaleErrorPercent(split, first, first + 170), 0.6);
+    EXPECT_LT(split.FusedDownErrorDeg(first), 0.06);
+    EXPECT_LT(split.ScaleErrorPercent(first, first + 170), 0.6);
   }
 }
 
@@ -130,7 +102,7 @@ TEST(Stages, APanHasTiltButNoScaleAndNoCheckOfTheSign) {
   Trial trial({.motion = Motion::kPan});
   trial.Run();
   EXPECT_FALSE(trial.made.sequence.fusion->segments[0].metric);
-  EXPECT_LT(FusedDownErrorDeg(trial, 0), 0.1);
+  EXPECT_LT(trial.FusedDownErrorDeg(0), 0.1);
   EXPECT_TRUE(trial.Found("accel_sign", Severity::kWarning));
 }
 
@@ -221,7 +193,7 @@ TEST(NoGyro, AnAccelerometerAloneIsEnough) {
   trial.Run();
   EXPECT_LT(trial.OffsetErrorMs(45), 1);
   EXPECT_LT(trial.DownErrorDeg(), 2);
-  EXPECT_LT(FusedDownErrorDeg(trial, 0), 0.5);
+  EXPECT_LT(trial.FusedDownErrorDeg(0), 0.5);
   EXPECT_TRUE(trial.Found("no_gyro", Severity::kWarning));
 }
 

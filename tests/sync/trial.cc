@@ -2,12 +2,21 @@
 
 #include <algorithm>
 
+#include "capture/simulator/dice.h"
 #include "schema/statistics.h"
 #include "schema/units.h"
 #include "sync/fuse.h"
 #include "sync/synchronise.h"
 
 namespace plumbline {
+
+SimulateOptions VariedRecording(std::uint64_t seed) {
+  return {.seed = seed,
+          .motion = seed % 2 == 0 ? Motion::kWalk : Motion::kOrbit,
+          .readout_s = seed % 3 == 0 ? 0.025 : 0,
+          .dropped_share = seed % 4 == 0 ? 0.03 : 0,
+          .portrait = seed % 10 >= 5};
+}
 
 Trial::Trial(const SimulateOptions& simulate)
     : made(MakeSyntheticSequence(
@@ -58,6 +67,30 @@ double Trial::DownErrorDeg() const {
     if (frames[k].down) errors_deg.push_back(AngleBetweenDeg(*frames[k].down, down));
   }
   return Median(errors_deg).value();
+}
+
+double Trial::FusedDownErrorDeg(int frame) const {
+  return AngleBetweenDeg(
+      FinestFrames(made.sequence)[frame].fused_down.value(),
+      made.truth.frames[frame].cam_from_world.rotation * -Eigen::Vector3d::UnitZ());
+}
+
+double Trial::ScaleErrorPercent(int first, int last) const {
+  const std::vector<FrameInfo> frames = FinestFrames(made.sequence);
+  const std::vector<TrueFrame>& truth = made.truth.frames;
+  const Eigen::Vector3d found =
+      Centre(frames[last].posed->cam_from_world) - Centre(frames[first].posed->cam_from_world);
+  const Eigen::Vector3d real =
+      Centre(truth[last].cam_from_world) - Centre(truth[first].cam_from_world);
+  return 100 * std::abs(found.norm() / real.norm() - 1);
+}
+
+void Trial::AddPoseNoise() {
+  Dice dice(3, 0);
+  for (auto& posed : made.sequence.reconstruction->frames) {
+    posed->cam_from_world =
+        Pose{Exp(ToRadians(0.003) * dice.Normal3()), 1e-4 * dice.Normal3()} * posed->cam_from_world;
+  }
 }
 
 int Trial::FramesWithDown() const {

@@ -9,6 +9,9 @@
 
 namespace plumbline {
 
+// By turns an orbit or a walk, with a rolling shutter, with dropped frames, held upright.
+SimulateOptions VariedRecording(std::uint64_t seed);
+
 // A simulated sequence with true poses, to be spoiled and then put through both stages.
 struct Trial {
   SyntheticSequence made;
@@ -20,6 +23,7 @@ struct Trial {
 
   void ForEachSample(const std::function<void(ImuSample&)>& change);
   void MoveLog(double by_s);
+  void AddPoseNoise();  // That of a good reconstruction: 0.003° and 0.25 mm.
   // The time since the first frame, on the true clock.
   double TrueTimeS(const ImuSample& sample) const;
 
@@ -31,6 +35,8 @@ struct Trial {
   double OffsetErrorMs(double log_moved_s = 0) const;
   double MountErrorDeg() const;
   double DownErrorDeg() const;  // Median.
+  double FusedDownErrorDeg(int frame) const;
+  double ScaleErrorPercent(int first, int last) const;  // Of the distance between two frames.
   int FramesWithDown() const;
   Verdict Outcome() const;
   bool Found(std::string_view code, Severity severity) const;
