@@ -1,4 +1,4 @@
 find_package(Ceres REQUIRED)
 plumbline_library(reconstruct
   PUBLIC plumbline::schema
-  PRIVATE Ceres::ceres fmt::fmt SQLite::SQLite3 opencv::core opencv::calib3d)
+  PRIVATE Ceres::ceres fmt::fmt SQLite::SQLite3)

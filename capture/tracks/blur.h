@@ -7,7 +7,7 @@
 
 namespace plumbline {
 
-// A `blur` finding, if enough frames are far less sharp than the video's good ones.
+// A `blur` finding, if enough frames are far less sharp than those on both sides of them.
 std::optional<Finding> FindBlur(std::span<const TrackedFrame> frames);
 
 }  // namespace plumbline

@@ -43,7 +43,7 @@ class Tracker {
     Landmarks landmarks;
     if (is_place) {
       landmarks = FindLandmarks(image);
-      places_.Recover(image, landmarks, live_);
+      Recover(image, landmarks, sudden_loss);
     }
     Thin(image);
     // Few tracks survive a jump, and those that do are bunched; so start a full set beside them.
@@ -59,6 +59,17 @@ class Tracker {
  private:
   static double Count(const std::vector<LiveTrack>& tracks) {
     return static_cast<double>(tracks.size());
+  }
+
+  void Recover(const WorkingImage& image, const Landmarks& landmarks, bool sudden_loss) {
+    // The few tracks that seem to survive a jump have often settled on a look-alike.
+    std::vector<LiveTrack> afresh;
+    if (sudden_loss) places_.Recover(image, landmarks, afresh);
+    if (afresh.size() > live_.size()) {
+      live_ = std::move(afresh);
+    } else {
+      places_.Recover(image, landmarks, live_);
+    }
   }
 
   // Tracks bunch up as the camera backs away, and a recovered one may have a younger twin. The

@@ -35,9 +35,7 @@ WorkingImage MakeWorkingImage(const Image& grey, int max_side_px) {
   }
   cv::buildOpticalFlowPyramid(image.coarse, image.pyramid, {kFlowWindowPx, kFlowWindowPx},
                               kFlowLevels);
-  // The pyramid holds each level and then its derivatives.
-  const cv::Mat& quarter = image.pyramid[std::min<std::size_t>(4, image.pyramid.size() - 2)];
-  image.sharpness = Detail(image.coarse) / (Detail(quarter) + 1);
+  image.sharpness = Detail(image.coarse);
   return image;
 }
 

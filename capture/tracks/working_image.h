@@ -17,7 +17,7 @@ struct WorkingImage {
   cv::Mat coarse;                // For corners and descriptors.
   float fine_per_coarse = 1;     // position in fine = this * position in coarse.
   std::vector<cv::Mat> pyramid;  // Of coarse, for optical flow.
-  double sharpness = 0.0;        // Fine detail over coarse detail.
+  double sharpness = 0.0;        // The strength of its fine detail.
 };
 
 // Shrinks a grey frame to at most `max_side_px`, so that 4K costs what 720p does.

@@ -56,6 +56,18 @@ std::string ColmapVersion() {
               "reinstall COLMAP 3.8 or later");
 }
 
+bool ColmapHasCuda() {
+  return RunColmap({"help"}, {}).output.find("with CUDA") != std::string::npos;
+}
+
+ProcessWatcher CountLines(std::string marker, double total, std::string step, Progress progress) {
+  return [marker = std::move(marker), total, step = std::move(step), progress = std::move(progress),
+          count = 0](std::string_view line) mutable {
+    if (line.find(marker) != std::string_view::npos) ++count;
+    progress(step, std::min(count / total, 0.99));
+  };
+}
+
 ColmapCommand::ColmapCommand(std::string name) : name_(std::move(name)) {}
 
 ColmapCommand& ColmapCommand::Set(const std::string& option, const std::string& value) {

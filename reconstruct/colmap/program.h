@@ -5,11 +5,17 @@
 #include <vector>
 
 #include "reconstruct/process.h"
+#include "schema/progress.h"
 
 namespace plumbline {
 
 // Of the `colmap` on PATH, such as "3.8". Throws an Error if there is none that runs.
 std::string ColmapVersion();
+
+bool ColmapHasCuda();
+
+// Reports progress by counting the lines of output that hold `marker`, of which `total` will come.
+ProcessWatcher CountLines(std::string marker, double total, std::string step, Progress progress);
 
 // One run of a COLMAP command. Options come and go between versions, so the program is asked.
 class ColmapCommand {

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "reconstruct/model/model.h"
+#include "schema/reconstruction.h"
+#include "schema/recording.h"
+
+namespace plumbline {
+
+// The scene's camera, poses and firm points, with a segment for each model.
+Reconstruction Assemble(Scene scene, int frame_count);
+
+// The poses that came with a recording, as one segment.
+Reconstruction ImportPoses(const Recording& recording, const std::optional<Camera>& camera);
+
+}  // namespace plumbline

@@ -1,0 +1,88 @@
+#include "reconstruct/colmap/mapper.h"
+
+#include <fmt/format.h>
+
+#include "reconstruct/colmap/program.h"
+#include "reconstruct/colmap/sift_database.h"
+#include "reconstruct/colmap/track_database.h"
+
+namespace plumbline {
+namespace {
+
+namespace fs = std::filesystem;
+
+ColmapCommand MapperCommand(const Footage& footage, const MapperInput& input, int seed) {
+  ColmapCommand mapper("mapper");
+  const auto set = [&](const std::string& option, double value) {
+    mapper.SetIfKnown({"Mapper." + option}, fmt::format("{}", value));
+  };
+  mapper.SetIfKnown({"Mapper.random_seed", "default_random_seed", "random_seed"},
+                    std::to_string(seed));
+  set("num_threads", 1);  // So that the result repeats.
+  set("extract_colors", 0);
+  set("ba_refine_focal_length", input.refine_camera ? 1 : 0);
+  set("ba_refine_extra_params", input.refine_camera ? 1 : 0);
+
+  // A walk straight ahead has little parallax, and a bare wall few points.
+  set("init_max_forward_motion", 1);
+  set("init_min_tri_angle", 4);
+  set("init_min_num_inliers", 50);
+  set("init_num_trials", 40);
+  set("abs_pose_min_num_inliers", 20);
+  set("min_model_size", 3);
+  set("max_model_overlap", 3);
+  set("init_max_error", 4 * footage.pixel_scale);
+  set("abs_pose_max_error", 12 * footage.pixel_scale);
+  set("filter_max_reproj_error", 4 * footage.pixel_scale);
+
+  // Our own adjustment follows, so COLMAP's need not converge.
+  set("ba_local_max_num_iterations", 6);
+  set("ba_local_function_tolerance", 1e-3);
+  set("ba_local_max_refinements", 1);
+  set("ba_global_max_num_iterations", 12);
+  set("ba_global_function_tolerance", 1e-3);
+  set("ba_global_max_refinements", 1);
+  set("ba_global_points_ratio", 1.6);
+  mapper.SetIfKnown({"Mapper.ba_global_frames_ratio", "Mapper.ba_global_images_ratio"}, "1.6");
+  return mapper;
+}
+
+// COLMAP exits with a failure when it ran well but found no model.
+bool FoundNoModel(const ProcessResult& result) {
+  return result.signal == 0 && result.output.find("ailed to create") != std::string::npos &&
+         result.output.find("sparse model") != std::string::npos;
+}
+
+}  // namespace
+
+std::vector<ColmapModel> RunMapper(const Footage& footage, const MapperInput& input,
+                                   const ReconstructOptions& options, const Progress& progress) {
+  const fs::path dir = fs::absolute(options.scratch_dir) / "colmap";
+  const fs::path database = dir / "database.db";
+  fs::remove_all(dir);
+  fs::create_directories(dir / "images");
+  fs::create_directories(dir / "models");
+  if (input.sift_frames != nullptr) {
+    WriteSiftDatabase(database, dir / "images", *input.sift_frames, input.keyframes, input.camera,
+                      options.threads, progress);
+  } else {
+    ColmapCommand("database_creator").Set("database_path", database.string()).Run({});
+    WriteTrackDatabase(database, footage, input.keyframes, input.camera);
+  }
+
+  ColmapCommand mapper = MapperCommand(footage, input, options.seed);
+  mapper.Set("database_path", database.string())
+      .Set("image_path", (dir / "images").string())
+      .Set("output_path", (dir / "models").string());
+  const ProcessResult result = mapper.TryRun(CountLines(
+      "Registering image", static_cast<double>(input.keyframes.size()), "COLMAP", progress));
+  if (!result.Succeeded() && !FoundNoModel(result)) mapper.Fail(result);
+
+  std::vector<ColmapModel> models;
+  for (int index = 0; fs::exists(dir / "models" / std::to_string(index)); ++index) {
+    models.push_back(ReadColmapModel(dir / "models" / std::to_string(index), dir));
+  }
+  return models;
+}
+
+}  // namespace plumbline

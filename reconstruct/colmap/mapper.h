@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "reconstruct/colmap/model_files.h"
+#include "reconstruct/model/footage.h"
+#include "reconstruct/reconstruct.h"
+
+namespace plumbline {
+
+struct MapperInput {
+  std::span<const int> keyframes;
+  Camera camera;
+  bool refine_camera = true;
+  FrameSource* sift_frames = nullptr;  // Null: the tracks are the features.
+};
+
+// Every model that COLMAP's incremental mapper makes of the keyframes; none if it finds no start.
+std::vector<ColmapModel> RunMapper(const Footage& footage, const MapperInput& input,
+                                   const ReconstructOptions& options, const Progress& progress);
+
+}  // namespace plumbline

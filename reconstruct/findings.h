@@ -1,0 +1,25 @@
+#pragma once
+
+#include <set>
+#include <vector>
+
+#include "reconstruct/model/footage.h"
+#include "schema/reconstruction.h"
+
+namespace plumbline {
+
+// The runs of frames for which `holds` is true.
+std::vector<FrameRange> FindRuns(const std::vector<bool>& holds);
+
+// Says why each stretch without poses has none, and where one segment gives way to the next.
+// `contradicted` holds the frames whose poses the gyro refused.
+std::vector<Finding> ExplainGaps(const Footage& footage, const Reconstruction& reconstruction,
+                                 const std::set<int>& contradicted);
+
+Finding GyroAtFault();
+
+// A warning if the focal length, which scales every rotation, is uncertain or at odds with the
+// gyro.
+std::optional<Finding> JudgeFocalLength(double sigma_share, double gyro_gain_error);
+
+}  // namespace plumbline

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "reconstruct/model/optics.h"
+#include "schema/reconstruction.h"
+
+namespace plumbline {
+
+// How the camera moved while the rows of one frame were read.
+struct Sweep {
+  Eigen::Vector3d rate_in_cam_rad_s = Eigen::Vector3d::Zero();
+  Eigen::Vector3d acceleration_in_cam_rad_s2 = Eigen::Vector3d::Zero();
+  Eigen::Vector3d velocity_in_world = Eigen::Vector3d::Zero();
+};
+
+// A posed frame.
+struct View {
+  Eigen::Matrix3d cam_from_world = Eigen::Matrix3d::Identity();
+  Eigen::Vector3d centre = Eigen::Vector3d::Zero();
+  Sweep sweep;
+  bool key = false;  // Only key views shape the points.
+  PoseCovariance covariance = PoseCovariance::Zero();
+};
+
+struct Sighting {
+  int frame = 0;
+  Eigen::Vector2d pixel;
+};
+
+// A track's place in the world. It is held by inverse depth from a fixed anchor, so that a point
+// without parallax still holds rotations together and does not pretend to a distance.
+struct ScenePoint {
+  Eigen::Matrix3d world_from_anchor = Eigen::Matrix3d::Identity();
+  Eigen::Vector3d anchor_centre = Eigen::Vector3d::Zero();
+  Eigen::Vector3d coordinates = Eigen::Vector3d::Zero();  // x/z, y/z and 1/z in the anchor.
+  Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();   // Of those, given the poses.
+  double sigma_px = 1.0;                                  // Of this track, per axis.
+  bool firm = false;                                      // Its distance is well known.
+  std::vector<Sighting> inliers;                          // In key views, in order of time.
+};
+
+// Views and points that share a world.
+struct Model {
+  std::map<int, View> views;         // By frame.
+  std::map<int, ScenePoint> points;  // By track.
+};
+
+// Everything that is being estimated.
+struct Scene {
+  Optics optics;
+  double sigma_px = 1.0;  // Of a usual track, per axis.
+  std::vector<Model> models;
+};
+
+}  // namespace plumbline

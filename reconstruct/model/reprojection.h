@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+
+#include "reconstruct/model/model.h"
+
+namespace plumbline {
+
+// The derivatives of a reprojection error.
+struct Slopes {
+  Eigen::Matrix<double, 2, 6> pose;  // By a turn Exp(·) * cam_from_world, then by the centre.
+  Eigen::Matrix<double, 2, 3> point;
+  Eigen::Matrix<double, 2, Optics::kTerms> optics;
+};
+
+// The ray to a point from `centre`, in the world. Its length is the distance over the point's
+// depth in its anchor.
+Eigen::Vector3d RayTo(const ScenePoint& point, const Eigen::Vector3d& coordinates,
+                      const Eigen::Vector3d& centre);
+
+// Where a point would be seen at the instant that `pixel` was exposed, minus `pixel`. Nothing if it
+// is behind the camera. `coordinates` stands in for the point's own. `slopes` may be null.
+std::optional<Eigen::Vector2d> ReprojectionError(const Optics& optics, const View& view,
+                                                 const ScenePoint& point,
+                                                 const Eigen::Vector3d& coordinates,
+                                                 const Eigen::Vector2d& pixel, Slopes* slopes);
+
+// Cauchy's loss, which all fits share: the weight of an error of so many squared sigmas.
+inline constexpr double kCauchySigmas = 2.5;
+inline double CauchyWeight(double squared_sigmas) {
+  return 1 / (1 + squared_sigmas / (kCauchySigmas * kCauchySigmas));
+}
+
+}  // namespace plumbline

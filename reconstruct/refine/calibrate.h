@@ -1,0 +1,22 @@
+#pragma once
+
+#include "reconstruct/model/model.h"
+#include "reconstruct/refine/adjust.h"
+
+namespace plumbline {
+
+// Each of these tries richer or simpler optics on the scene, and keeps those that the sightings
+// call for. `options.free_terms` is updated to match.
+
+// Adds a second radial term, the principal point, a fisheye's geometry and the rarer terms, in
+// turn.
+void ChooseLensModel(AdjustOptions& options, Scene& scene);
+
+// Settles on one direction of readout, or on none. False if the camera turned too little to tell.
+bool ChooseShutter(double frame_interval_s, AdjustOptions& options, Scene& scene);
+
+// The standard deviation of the focal length, as a share of it, if the sightings' errors were
+// independent.
+double FocalSigmaShare(AdjustOptions options, Scene scene);
+
+}  // namespace plumbline

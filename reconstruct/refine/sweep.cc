@@ -1,0 +1,64 @@
+#include "reconstruct/refine/sweep.h"
+
+namespace plumbline {
+namespace {
+
+// Where something is, some time before or after an instant at which it is at zero.
+struct Step {
+  double time_s = 0.0;
+  Eigen::Vector3d value = Eigen::Vector3d::Zero();
+};
+
+// The first and second derivatives at that instant. A step that takes no time is missing.
+std::pair<Eigen::Vector3d, Eigen::Vector3d> Derivatives(const Step& before, const Step& after) {
+  if (before.time_s == 0 || after.time_s == 0) {
+    const double time_s = before.time_s + after.time_s;
+    const double per_s = time_s == 0 ? 0 : 1 / time_s;
+    return {per_s * (before.value + after.value), Eigen::Vector3d::Zero()};
+  }
+  const Eigen::Vector3d early = before.value / before.time_s;
+  const Eigen::Vector3d late = after.value / after.time_s;
+  const Eigen::Vector3d second = 2 * (late - early) / (after.time_s - before.time_s);
+  return {late - second * after.time_s / 2, second};
+}
+
+}  // namespace
+
+bool SweepFromGyro(const Footage& footage, int frame, Sweep& sweep) {
+  constexpr double kHalfSpanS = 0.01;  // Most of a usual readout.
+  const double time_s = footage.time_s[frame];
+  const auto before = footage.gyro.Turn(time_s, time_s - kHalfSpanS);
+  const auto after = footage.gyro.Turn(time_s, time_s + kHalfSpanS);
+  if (!before || !after) return false;
+  std::tie(sweep.rate_in_cam_rad_s, sweep.acceleration_in_cam_rad_s2) =
+      Derivatives({-kHalfSpanS, Log(*before)}, {kHalfSpanS, Log(*after)});
+  return true;
+}
+
+void UpdateSweeps(const Footage& footage, Model& model) {
+  constexpr double kMaxMoveStepS = 1.0;  // Speed changes more slowly than the rate of turn.
+  for (auto here = model.views.begin(); here != model.views.end(); ++here) {
+    View& view = here->second;
+    std::array<Step, 2> turns;
+    std::array<Step, 2> moves;
+    const std::array neighbours = {
+        here == model.views.begin() ? model.views.end() : std::prev(here), std::next(here)};
+    for (int side = 0; side < 2; ++side) {
+      if (neighbours[side] == model.views.end()) continue;
+      const View& other = neighbours[side]->second;
+      const double step_s = footage.time_s[neighbours[side]->first] - footage.time_s[here->first];
+      if (std::abs(step_s) < kMaxMoveStepS) moves[side] = {step_s, other.centre - view.centre};
+      if (std::abs(step_s) < kMaxVideoIntervalS) {
+        const Eigen::Matrix3d here_from_other =
+            view.cam_from_world * other.cam_from_world.transpose();
+        turns[side] = {step_s, Log(Eigen::Quaterniond(here_from_other))};
+      }
+    }
+    view.sweep.velocity_in_world = Derivatives(moves[0], moves[1]).first;
+    if (SweepFromGyro(footage, here->first, view.sweep)) continue;
+    std::tie(view.sweep.rate_in_cam_rad_s, view.sweep.acceleration_in_cam_rad_s2) =
+        Derivatives(turns[0], turns[1]);
+  }
+}
+
+}  // namespace plumbline

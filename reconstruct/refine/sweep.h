@@ -1,0 +1,14 @@
+#pragma once
+
+#include "reconstruct/model/footage.h"
+#include "reconstruct/model/model.h"
+
+namespace plumbline {
+
+// Sets how the camera turned during a frame. False, and no change, if the gyro does not know.
+bool SweepFromGyro(const Footage& footage, int frame, Sweep& sweep);
+
+// Sets every view's sweep, from the gyro where it knows and otherwise from the neighbouring views.
+void UpdateSweeps(const Footage& footage, Model& model);
+
+}  // namespace plumbline

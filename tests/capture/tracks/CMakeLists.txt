@@ -1,0 +1,1 @@
+plumbline_test(tracks LINK plumbline::capture opencv::core opencv::imgproc)

@@ -1,0 +1,1 @@
+plumbline_test(reconstruct LINK plumbline::reconstruct test_synthetic fmt::fmt)

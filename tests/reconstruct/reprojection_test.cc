@@ -1,0 +1,74 @@
+#include "reconstruct/model/reprojection.h"
+
+#include <gtest/gtest.h>
+
+namespace plumbline {
+namespace {
+
+class Reprojection : public testing::TestWithParam<CameraModel> {
+ protected:
+  Reprojection() : optics_(camera_) {
+    optics_.SetShutter(shutter_);
+    view_.cam_from_world = Exp({0.1, -0.2, 0.3}).matrix();
+    view_.centre = {0.2, 0.1, -0.3};
+    view_.sweep.rate_in_cam_rad_s = {0.5, -0.8, 0.3};
+    point_.world_from_anchor = Exp({0.0, 0.1, -0.1}).matrix();
+    point_.anchor_centre = {-0.3, 0.2, 0.1};
+    point_.coordinates = {0.5, -0.2, 0.4};
+  }
+
+  Eigen::Vector2d ErrorNow(Slopes* slopes = nullptr) const {
+    return *ReprojectionError(optics_, view_, point_, point_.coordinates, pixel_, slopes);
+  }
+
+  Camera camera_{GetParam(), 640, 480, {500, 510, 325, 236, -0.2, 0.05, 0.002, -0.003}};
+  Shutter shutter_{0.03, ShutterDirection::kLeft};
+  Optics optics_;
+  View view_;
+  ScenePoint point_;
+  Eigen::Vector2d pixel_{500, 100};
+};
+
+TEST_P(Reprojection, AgreesWithTheDatasetsLensAndShutter) {
+  for (int round = 0; round < 20; ++round) pixel_ += ErrorNow();
+  const Eigen::Vector3d position =
+      point_.anchor_centre + point_.world_from_anchor * Eigen::Vector3d(0.5, -0.2, 1) / 0.4;
+  const Eigen::Vector2d at_middle_row =
+      Project(LensOf(camera_), view_.cam_from_world * (position - view_.centre));
+  EXPECT_GT((pixel_ - at_middle_row).norm(), 1);
+  EXPECT_LT(
+      (Deskew(shutter_, camera_, view_.sweep.rate_in_cam_rad_s, pixel_) - at_middle_row).norm(),
+      1e-3);
+  EXPECT_EQ(optics_.GetShutter().direction, shutter_.direction);
+  EXPECT_DOUBLE_EQ(optics_.GetShutter().readout_s, shutter_.readout_s);
+}
+
+TEST_P(Reprojection, SlopesMatchFiniteDifferences) {
+  constexpr double kStep = 1e-7;
+  view_.sweep.acceleration_in_cam_rad_s2 = {3, 2, -4};
+  view_.sweep.velocity_in_world = {1, 0.5, -0.2};
+  Slopes slopes;
+  const Eigen::Vector2d error = ErrorNow(&slopes);
+  const auto expect_slope = [&](auto& value, const auto& moved, const Eigen::Vector2d& slope) {
+    const auto kept = std::exchange(value, moved);
+    EXPECT_LT(((ErrorNow() - error) / kStep - slope).norm(), 1e-3 * slope.norm());
+    value = kept;
+  };
+  for (int axis = 0; axis < 3; ++axis) {
+    const Eigen::Matrix3d turned = Exp(kStep * Eigen::Vector3d::Unit(axis)) * view_.cam_from_world;
+    expect_slope(view_.cam_from_world, turned, slopes.pose.col(axis));
+    expect_slope(view_.centre[axis], view_.centre[axis] + kStep, slopes.pose.col(3 + axis));
+    expect_slope(point_.coordinates[axis], point_.coordinates[axis] + kStep,
+                 slopes.point.col(axis));
+  }
+  for (int term = 0; term < Optics::kTerms; ++term) {
+    expect_slope(optics_.terms[term], optics_.terms[term] + kStep, slopes.optics.col(term));
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Lenses, Reprojection,
+                         testing::Values(CameraModel::kOpenCv, CameraModel::kOpenCvFisheye),
+                         [](const auto& named) { return std::string(ToString(named.param)); });
+
+}  // namespace
+}  // namespace plumbline
