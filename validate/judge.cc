@@ -117,10 +117,8 @@ std::optional<Finding> WeighGravity(const Pairs& all) {
       Errors(imu), Errors(none));
   if (&pairs == &with_both) {
     const Score fused = RefinedScore(pairs, "fused");
-    message += fmt::format(
-        " With fused_down, which {}, that becomes {}; the difference is what the IMU's tilt error "
-        "costs.",
-        Effect(fused, none), Errors(fused));
+    message +=
+        fmt::format(" With fused_down, which is free of the IMU's tilt error: {}.", Errors(fused));
   }
   return Finding{"gravity_worth", Severity::kNote, message};
 }

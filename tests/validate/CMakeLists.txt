@@ -1,0 +1,1 @@
+plumbline_test(validate LINK plumbline::validate test_synthetic)

@@ -1,0 +1,357 @@
+#include "validate/validate.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <sstream>
+
+#include "capture/simulator/renderer.h"
+#include "schema/error.h"
+#include "schema/statistics.h"
+#include "schema/units.h"
+#include "tests/support/files.h"
+#include "tests/support/synthetic/sequence.h"
+#include "validate/scores.h"
+#include "validate/sift.h"
+#include "validate/summary.h"
+
+namespace plumbline {
+namespace {
+
+using Eigen::Vector3d;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+SyntheticOptions Clip(double duration_s) {
+  return {.simulate = {.duration_s = duration_s}, .tracks_per_frame = 100};
+}
+
+Sequence Make(const SyntheticOptions& options) { return MakeSyntheticSequence(options).sequence; }
+
+// As imported: poses and gravity, but no video.
+Sequence WithoutImages(SyntheticOptions options) {
+  options.tracks_per_frame = 0;
+  Sequence sequence = Make(options);
+  sequence.tracks = {};
+  return sequence;
+}
+
+Validation Check(const Sequence& sequence, const ValidateOptions& options = {}) {
+  return Validate(sequence, nullptr, options, IgnoreProgress);
+}
+
+// Warnings and errors, as "code severity".
+std::vector<std::string> Faults(const Validation& validation) {
+  std::vector<std::string> faults;
+  for (const Finding& finding : validation.findings) {
+    if (finding.severity == Severity::kNote) continue;
+    faults.push_back(finding.code + " " + std::string(ToString(finding.severity)));
+  }
+  return faults;
+}
+
+std::string MessageOf(const Validation& validation, const std::string& code) {
+  const auto found = std::ranges::find(validation.findings, code, &Finding::code);
+  return found == validation.findings.end() ? "" : found->message;
+}
+
+Score ScoreIn(const Validation& validation, const Method& method,
+              std::string_view matches = "tracks") {
+  std::vector<const Pair*> pairs;
+  for (const Pair& pair : validation.pairs) pairs.push_back(&pair);
+  return ScoreOf(pairs, matches, method);
+}
+
+TEST(Validate, CleanSequencesAreGoodAndTheSolversFindTheirPoses) {
+  for (const Motion motion : {Motion::kOrbit, Motion::kWalk}) {
+    SyntheticOptions options = Clip(2);
+    options.simulate.motion = motion;
+    const Validation validation = Check(Make(options));
+    EXPECT_EQ(validation.verdict, Verdict::kGood);
+    EXPECT_EQ(validation.gap, 10);
+    for (const Method& method : {Method{"3PC", "OPT", "imu"},
+                                 {"3PC", "LIN", "imu"},
+                                 {"3PC", "OPT", "fused"},
+                                 {"3PC", "LIN", "fused"},
+                                 {"5PC", "5PC+LM", "none"}}) {
+      const Score score = ScoreIn(validation, method);
+      EXPECT_EQ(score.pairs, 50) << method.solver;
+      EXPECT_LT(score.rotation_median_deg.value(), 0.05) << method.solver;
+      EXPECT_LT(score.translation_median_deg.value(), 1) << method.solver;
+      EXPECT_NEAR(score.residual_median_px.value(), 0.25, 0.15) << method.solver;
+    }
+    EXPECT_THAT(MessageOf(validation, "gravity_worth"), HasSubstr("gravity helps here"));
+    EXPECT_THAT(FormatSummary(validation), HasSubstr("pairs: 50, with a gap of 10"));
+  }
+}
+
+TEST(Validate, ReportsTheTiltThatWasInjected) {
+  for (const double noise_deg : {0.1, 0.5, 2.0}) {
+    SyntheticOptions options = Clip(12);
+    options.down_noise_deg = noise_deg;
+    const Sequence sequence = WithoutImages(options);
+    const Truth truth = SimulateSensors(options.simulate).truth;
+    std::vector<double> injected;
+    for (std::size_t k = 0; k < truth.frames.size(); ++k) {
+      injected.push_back(
+          AngleBetweenDeg(*sequence.fusion->gravity[k].down,
+                          truth.frames[k].cam_from_world.rotation * Vector3d(0, 0, -1)));
+    }
+    const Validation validation = Check(sequence);
+    EXPECT_NEAR(*validation.sequence_tilt_deg / *Median(injected), 1, 0.05);
+    // A pair's error is the difference of two independent ones.
+    EXPECT_NEAR(*validation.pair_tilt_deg / *Median(injected), std::sqrt(2), 0.15);
+    EXPECT_EQ(validation.verdict, noise_deg < 0.2 ? Verdict::kGood
+                                  : noise_deg < 1 ? Verdict::kUsable
+                                                  : Verdict::kBad);
+  }
+}
+
+TEST(Validate, NoisyGravityCostsOnlyTheSolversThatUseIt) {
+  SyntheticOptions options = Clip(2);
+  options.down_noise_deg = 0.5;
+  const Validation validation = Check(Make(options));
+  EXPECT_GT(ScoreIn(validation, {"3PC", "OPT", "imu"}).rotation_median_deg.value(), 0.5);
+  EXPECT_LT(ScoreIn(validation, {"3PC", "OPT", "fused"}).rotation_median_deg.value(), 0.05);
+  EXPECT_THAT(MessageOf(validation, "gravity_worth"), HasSubstr("gravity does not help here"));
+  EXPECT_THAT(Faults(validation), ElementsAre("gravity_mismatch warning"));
+}
+
+TEST(Validate, FindsSlowSteadyAndBriefErrorsOfGravity) {
+  const auto with_error = [](Motion motion, const auto& error_deg) {
+    SyntheticOptions options = Clip(12);
+    options.simulate.motion = motion;
+    Sequence sequence = WithoutImages(options);
+    for (int k = 0; k < 360; ++k) {
+      std::optional<Vector3d>& down = sequence.fusion->gravity[k].down;
+      down = Exp({ToRadians(error_deg(k)), 0, 0}) * *down;
+    }
+    return Check(sequence);
+  };
+  const Validation slow = with_error(Motion::kWalk, [](int k) { return 0.03 * k; });
+  EXPECT_THAT(Faults(slow), ElementsAre("gravity_mismatch warning"));
+  EXPECT_NEAR(*slow.sequence_tilt_deg, 2.7, 0.1);
+
+  const Validation steady = with_error(Motion::kWalk, [](int) { return 3.0; });
+  EXPECT_THAT(MessageOf(steady, "gravity_mismatch"), HasSubstr("steady, but a median 3.00°"));
+
+  const Validation brief = with_error(Motion::kOrbit, [](int k) { return k == 100 ? 5.0 : 0.0; });
+  ASSERT_THAT(Faults(brief), ElementsAre("gravity_mismatch warning"));
+  EXPECT_EQ(brief.findings[0].frames->first, 90);
+  EXPECT_EQ(brief.findings[0].frames->last, 110);
+}
+
+// A wrong turn about the vertical leaves gravity as it was, so only the images can show it.
+TEST(Validate, FindsPosesThatTheImagesContradict) {
+  SyntheticOptions options = Clip(2);
+  options.arbitrary_world = false;
+  Sequence sequence = Make(options);
+  for (int k = 0; k < 60; ++k) {
+    sequence.reconstruction->frames[k]->cam_from_world.rotation *= Exp({0, 0, ToRadians(0.2 * k)});
+  }
+  EXPECT_THAT(Faults(Check(sequence)), ElementsAre("pose_mismatch warning"));
+}
+
+TEST(Validate, GivesTheSolversDeskewedRays) {
+  SyntheticOptions options = Clip(2);
+  options.simulate.readout_s = 0.03;
+  Sequence sequence = Make(options);
+  const auto error_deg = [&] {
+    return ScoreIn(Check(sequence), RefinedMethod("none")).rotation_median_deg.value();
+  };
+  const double deskewed_deg = error_deg();
+  sequence.reconstruction->shutter.reset();
+  EXPECT_LT(deskewed_deg, error_deg() / 2);
+}
+
+TEST(Validate, KeepsShortBaselinesOutOfTranslationErrors) {
+  SyntheticOptions options = Clip(1);
+  options.simulate.motion = Motion::kPan;
+  const Validation validation = Check(Make(options));
+  EXPECT_THAT(Faults(validation), ElementsAre("no_parallax warning"));
+  EXPECT_LT(ScoreIn(validation, {"3PC", "OPT", "imu"}).rotation_median_deg.value(), 0.05);
+  for (const Pair& pair : validation.pairs) {
+    for (const PairResult& result : pair.results) EXPECT_FALSE(result.translation_error_deg);
+  }
+}
+
+TEST(Validate, RunsWhatItCanWithoutGravity) {
+  SyntheticOptions options = Clip(1);
+  options.stage = SyntheticStage::kReconstruct;
+  Sequence sequence = Make(options);
+  for (FrameGravity& gravity : sequence.sync->gravity) gravity.down.reset();
+  const Validation validation = Check(sequence);
+  EXPECT_THAT(Faults(validation), ElementsAre("coverage warning"));
+  EXPECT_FALSE(validation.pair_tilt_deg);
+  EXPECT_EQ(ScoreIn(validation, {"3PC", "OPT", "imu"}).pairs, 0);
+  EXPECT_EQ(ScoreIn(validation, {"5PC", "5PC", "none"}).pairs, 20);
+}
+
+TEST(Validate, LowersTheGapOnlyWhereTheUsualOneIsOfNoUse) {
+  EXPECT_EQ(Check(Make(Clip(8 / 30.0))).gap, 4);
+
+  SyntheticOptions far_apart = Clip(12);
+  far_apart.simulate.frame_rate_hz = 2;
+  far_apart.mean_track_frames = 4;
+  const Sequence sequence = Make(far_apart);
+  const Validation chosen = Check(sequence);
+  EXPECT_THAT(chosen.gap, testing::AnyOf(2, 3));
+  EXPECT_EQ(chosen.verdict, Verdict::kGood);
+  EXPECT_THAT(MessageOf(chosen, "pair_gap"), HasSubstr("--gap"));
+
+  EXPECT_THAT(Faults(Check(sequence, {.gap = 10})), ElementsAre("few_matches warning"));
+  EXPECT_THAT(Faults(Check(sequence, {.gap = 24})), ElementsAre("no_pairs error"));
+  EXPECT_THROW(Check(sequence, {.gap = -1}), Error);
+}
+
+TEST(Validate, TheVerdictCoversEarlierStagesButNoEarlierValidation) {
+  Sequence sequence = WithoutImages(Clip(1));
+  sequence.validation = Check(sequence, {.gap = 99});
+  EXPECT_EQ(sequence.validation->verdict, Verdict::kBad);
+  EXPECT_EQ(Check(sequence).verdict, Verdict::kGood);
+  sequence.sync->findings.push_back({"imu_gap", Severity::kWarning});
+  EXPECT_EQ(Check(sequence).verdict, Verdict::kUsable);
+  std::ranges::fill(sequence.reconstruction->frames, std::nullopt);
+  EXPECT_EQ(Check(sequence).verdict, Verdict::kBad);
+}
+
+TEST(Validate, AllSolversFillTheTableAlikeOnAnyNumberOfThreads) {
+  const Sequence sequence = Make(Clip(0.7));
+  const Validation one = Check(sequence, {.all_solvers = true, .threads = 1});
+  const Validation many = Check(sequence, {.all_solvers = true, .threads = 3});
+  const std::string table = FormatSolverTable({&one, 1});
+  for (const std::string minimal : {"3PC", "5PC"}) {
+    for (const std::string solver : {"OPT", "OPT-S", "LIN", "LIN-S", "3PC", "5PC", "8PC"}) {
+      const bool gravity_free = minimal == "5PC" && (solver == "5PC" || solver == "8PC");
+      const Score score = ScoreIn(one, {minimal, solver, gravity_free ? "none" : "imu"});
+      EXPECT_EQ(score.pairs, 11) << minimal << solver;
+      EXPECT_LT(score.rotation_median_deg.value(), 0.2) << minimal << solver;
+      EXPECT_THAT(table, testing::ContainsRegex("\n" + minimal + " +" + solver + " "));
+    }
+  }
+  const auto figures = [](const Validation& validation) {
+    std::vector<std::optional<double>> all;
+    for (const Pair& pair : validation.pairs) {
+      for (const PairResult& r : pair.results) {
+        all.insert(all.end(), {r.rotation_error_deg, r.translation_error_deg, r.residual_px});
+      }
+    }
+    return all;
+  };
+  EXPECT_TRUE(figures(one) == figures(many));
+}
+
+// The text files of the published Phone dataset: down is the second row of nine numbers, and a pose
+// is [R | C].
+Sequence ReadPublished(const std::string& name) {
+  const std::string stem = TestDataPath("published-phone") / name / name;
+  std::istringstream gravity(ReadText(stem + "_gravity.txt"));
+  std::istringstream poses(ReadText(stem + "_pose.txt"));
+  Sequence sequence{.sync = Sync(),
+                    .reconstruction = Reconstruction{.segments = 1, .imported = true}};
+  for (;;) {
+    Eigen::Matrix3d aligned;
+    Eigen::Matrix<double, 3, 4> pose;
+    for (double& value : aligned.reshaped<Eigen::RowMajor>()) gravity >> value;
+    for (double& value : pose.reshaped<Eigen::RowMajor>()) poses >> value;
+    if (!gravity || !poses) return sequence;
+    const auto rotation = Eigen::Quaterniond(Eigen::Matrix3d(pose.leftCols<3>())).normalized();
+    sequence.recording.frames.emplace_back();
+    sequence.sync->gravity.push_back({.down = Vector3d(aligned.row(1))});
+    sequence.reconstruction->frames.push_back(
+        PosedFrame{.cam_from_world = {rotation, -(rotation * pose.col(3))}});
+  }
+}
+
+TEST(Validate, AuditsThePublishedPhoneDataset) {
+  SKIP_WITHOUT_TEST_DATA();
+  const auto audit = [](const std::string& name, double pair_deg, double sequence_deg) {
+    const Validation validation = Check(ReadPublished(name));
+    EXPECT_NEAR(validation.pair_tilt_deg.value(), pair_deg, 0.001);
+    EXPECT_NEAR(validation.sequence_tilt_deg.value(), sequence_deg, 0.001);
+    return Faults(validation);
+  };
+  EXPECT_THAT(audit("01", 0.103, 0.310), ElementsAre());
+  EXPECT_THAT(audit("02", 0.097, 2.804), testing::Contains("gravity_mismatch warning"));
+  EXPECT_THAT(audit("03", 0.191, 4.667), testing::Contains("gravity_mismatch warning"));
+}
+
+// Grey frames from a function of the frame's number, which notes what it is asked for.
+class DrawnFrames : public FrameSource {
+ public:
+  explicit DrawnFrames(std::function<Image(int)> draw) : draw_(std::move(draw)) {}
+  int FrameCount() const override { return 1000; }
+  Image Read(int frame, PixelFormat /*format*/) override {
+    asked.push_back(frame);
+    return draw_(frame);
+  }
+
+  std::vector<int> asked;
+
+ private:
+  std::function<Image(int)> draw_;
+};
+
+Image Grey(const YuvPicture& picture, int height) {
+  return {picture.stride,
+          height,
+          PixelFormat::kGrey,
+          {picture.luma.begin(), picture.luma.begin() + picture.stride * height}};
+}
+
+TEST(Sift, GivesIndependentMatchesWithTheirOutliers) {
+  SyntheticOptions options = Clip(0.5);
+  options.simulate.width = 480;
+  options.simulate.height = 270;
+  const Simulation made = SimulateSensors(options.simulate);
+  Renderer renderer(options.simulate, made);
+  DrawnFrames frames(
+      [&](int frame) { return Grey(renderer.Render(made.truth.frames[frame].time_s), 270); });
+  const Validation validation =
+      Validate(Make(options), &frames, {.gap = 12, .matches = MatchSource::kSift}, IgnoreProgress);
+  EXPECT_THAT(frames.asked, ElementsAre(0, 1, 2, 12, 13, 14));
+  const Method opt{"3PC", "OPT", "imu"};
+  EXPECT_EQ(ScoreIn(validation, opt, "tracks").pairs, 3);
+  EXPECT_LT(ScoreIn(validation, opt, "sift").rotation_median_deg.value(), 0.1);
+  for (const Pair& pair : validation.pairs) {
+    const int inliers = FindResult(pair, "sift", opt)->inliers;
+    EXPECT_GT(inliers, 200);
+    EXPECT_GT(pair.sift_matches.size(), inliers);
+  }
+}
+
+// Half a turn takes x to width - x only if the pixel origin is right.
+TEST(Sift, KeepsOurPixelOriginAlsoWhenItShrinksTheImage) {
+  for (const int width : {320, 2400}) {
+    const SimulateOptions options{.duration_s = 1, .width = width, .height = 144};
+    const Simulation made = SimulateSensors(options);
+    const Image image = Grey(Renderer(options, made).Render(0), options.height);
+    DrawnFrames frames([&](int frame) {
+      Image shown = image;
+      if (frame == 1) std::ranges::reverse(shown.pixels);
+      return shown;
+    });
+    Pair pair{0, 1};
+    AddSiftMatches(frames, {&pair, 1}, 1, IgnoreProgress);
+    std::vector<double> sums_x;
+    std::vector<double> sums_y;
+    for (const Match& match : pair.sift_matches) {
+      sums_x.push_back(match.pixel1.x() + match.pixel2.x());
+      sums_y.push_back(match.pixel1.y() + match.pixel2.y());
+    }
+    EXPECT_NEAR(Median(sums_x).value(), width, 0.05);
+    EXPECT_NEAR(Median(sums_y).value(), 144, 0.05);
+  }
+}
+
+TEST(Sift, BlankFramesHaveNoMatches) {
+  DrawnFrames frames([](int) {
+    return Image{64, 64, PixelFormat::kGrey, std::vector<std::uint8_t>(4096)};
+  });
+  Pair pair{0, 1};
+  AddSiftMatches(frames, {&pair, 1}, 1, IgnoreProgress);
+  EXPECT_TRUE(pair.sift_matches.empty());
+}
+
+}  // namespace
+}  // namespace plumbline
