@@ -66,7 +66,8 @@ std::string Line(const Eigen::MatrixXd& matrix) {
   std::string line;
   for (int row = 0; row < matrix.rows(); ++row) {
     for (int column = 0; column < matrix.cols(); ++column) {
-      line += fmt::format("{:.8f}\t", matrix(row, column) + 0.0);  // The sum turns -0 into 0.
+      const double value = matrix(row, column);
+      line += fmt::format("{:.8f}\t", std::abs(value) < 5e-9 ? 0.0 : value);  // Never -0.
     }
   }
   return line + '\n';

@@ -66,15 +66,20 @@ void Reencode(const Job& job, FrameRange range, const std::filesystem::path& pat
   };
   const double rate_hz = FrameRateHz(job.scene.frames());
   const Image first = read(range.first);
-  Encoder encoder(Codec::kH264, first.width, first.height, rate_hz,
-                  ThreadCount(job.options.threads));
+  // With the source's matrix, even a reader that ignores the tag sees the same colours in both.
+  const std::string& matrix = job.scene.video()->Stream().colour_space;
+  Encoder encoder(Codec::kH264, first.width, first.height,
+                  {.frame_rate_hz = rate_hz,
+                   .bt709 = matrix == "bt709" || matrix.starts_with("bt2020"),
+                   .threads = ThreadCount(job.options.threads)});
   Mp4Writer file(path, encoder.Stream(), rate_hz, 0);
   const auto write = [&](const std::vector<CodedPicture>& pictures) {
     for (const CodedPicture& picture : pictures) file.Write(picture);
   };
   write(encoder.Encode(first));
-  for (int frame = range.first + 1; frame <= range.last; ++frame)
+  for (int frame = range.first + 1; frame <= range.last; ++frame) {
     write(encoder.Encode(read(frame)));
+  }
   write(encoder.Finish());
   file.Finish();
 }

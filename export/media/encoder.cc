@@ -25,16 +25,16 @@ const AVCodec* FindEncoder(Codec codec) {
   throw Error(name, "this build of libavcodec lacks the encoder", "install Debian's libavcodec");
 }
 
-void ConfigureH264(AVCodecContext& context) {
+void ConfigureH264(AVCodecContext& context, bool bt709) {
   const bool even = context.width % 2 == 0 && context.height % 2 == 0;
   context.pix_fmt = even ? AV_PIX_FMT_YUV420P : AV_PIX_FMT_YUV444P;
   context.color_range = AVCOL_RANGE_MPEG;
-  context.colorspace = AVCOL_SPC_SMPTE170M;  // What readers that ignore this tag assume.
+  context.colorspace = bt709 ? AVCOL_SPC_BT709 : AVCOL_SPC_SMPTE170M;
   context.flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
   context.gop_size = 30;  // Pairs are looked up by frame, so seeking should be quick.
   context.max_b_frames = 0;
   av_opt_set(context.priv_data, "preset", "veryfast", 0);
-  av_opt_set(context.priv_data, "crf", "12", 0);
+  av_opt_set(context.priv_data, "qp", "15", 0);  // Unlike a rate factor, it spares fast motion too.
 }
 
 void ConfigureJpeg(AVCodecContext& context, int quantiser) {
@@ -65,24 +65,28 @@ std::shared_ptr<SwsContext> MakeConverter(const AVCodecContext& context) {
     Check(av_opt_set_int(converter.get(), name, value, 0), context);
   }
   Check(sws_init_context(converter.get(), nullptr, nullptr), context);
+  if (context.colorspace == AVCOL_SPC_BT709) {
+    const int* matrix = sws_getCoefficients(SWS_CS_ITU709);
+    sws_setColorspaceDetails(converter.get(), matrix, 1, matrix, 0, 0, 1 << 16, 1 << 16);
+  }
   return converter;
 }
 
 }  // namespace
 
-Encoder::Encoder(Codec codec, int width, int height, double frame_rate_hz, int threads)
+Encoder::Encoder(Codec codec, int width, int height, const VideoSettings& video)
     : context_(OwnLibav(avcodec_alloc_context3(FindEncoder(codec)), avcodec_free_context)),
       frame_(OwnLibav(av_frame_alloc(), av_frame_free)) {
   AVCodecContext& context = *context_;
   context.width = width;
   context.height = height;
-  context.framerate = av_d2q(frame_rate_hz, 60000);
+  context.framerate = av_d2q(video.frame_rate_hz, 60000);
   context.time_base = av_inv_q(context.framerate);
-  context.thread_count = threads;
+  context.thread_count = video.threads;
   context.flags |= AV_CODEC_FLAG_BITEXACT;  // No library version in the files.
   context.log_level_offset = AV_LOG_DEBUG;  // x264 would print its statistics.
   if (codec == Codec::kH264) {
-    ConfigureH264(context);
+    ConfigureH264(context, video.bt709);
   } else if (codec == Codec::kPng) {
     ConfigurePng(context);
   } else {

@@ -16,6 +16,12 @@ namespace plumbline {
 
 enum class Codec { kJpeg, kPreviewJpeg, kPng, kH264 };
 
+struct VideoSettings {
+  double frame_rate_hz = 30;
+  bool bt709 = false;  // The colour matrix; otherwise BT.601.
+  int threads = 1;
+};
+
 struct CodedPicture {
   std::string bytes;
   int frame = 0;
@@ -25,7 +31,7 @@ struct CodedPicture {
 // Compresses RGB images of one size. The pictures come out in the order in which they went in.
 class Encoder {
  public:
-  Encoder(Codec codec, int width, int height, double frame_rate_hz = 30, int threads = 1);
+  Encoder(Codec codec, int width, int height, const VideoSettings& video = {});
 
   // What a container has to say about the pictures. Lists no packets.
   VideoStream Stream() const;
