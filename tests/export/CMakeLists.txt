@@ -1,0 +1,4 @@
+plumbline_test(export ONE_PROCESS
+               LINK plumbline::export plumbline::reconstruct test_synthetic fmt::fmt
+                    nlohmann_json::nlohmann_json opencv::core opencv::calib3d opencv::imgcodecs
+                    opencv::imgproc opencv::video)

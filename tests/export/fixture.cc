@@ -1,0 +1,74 @@
+#include "tests/export/fixture.h"
+
+#include <stdexcept>
+
+#include "capture/simulator/simulate.h"
+#include "capture/video/decoder.h"
+#include "capture/video/video.h"
+#include "export/report/report.h"
+#include "reconstruct/process.h"
+#include "schema/pairs.h"
+#include "tests/support/synthetic/sequence.h"
+
+namespace plumbline {
+namespace {
+
+constexpr SimulateOptions kSample = {
+    .duration_s = kSampleFrames / 30.0, .width = 320, .height = 240, .portrait = true, .k1 = -0.15};
+
+std::unique_ptr<FrameSource> Decode(PacketSource& packets) { return OpenDecoder(packets, 1); }
+
+}  // namespace
+
+const std::filesystem::path& SampleVideo() {
+  static const TempDir dir;
+  static const std::filesystem::path video = [] {
+    Simulate(kSample, dir / "sample", IgnoreProgress);
+    return dir / "sample/video.mp4";
+  }();
+  return video;
+}
+
+Sequence SampleSequence(const std::string& name) {
+  static const Sequence made =
+      MakeSyntheticSequence({.simulate = kSample, .tracks_per_frame = 80, .noise_px = 0}).sequence;
+  Sequence sequence = made;
+  sequence.recording.name = name;
+  sequence.validation =
+      Validation{.gap = 10, .pairs = MakePairs(sequence, 10), .verdict = Verdict::kGood};
+  return sequence;
+}
+
+void DropPoses(Sequence& sequence, FrameRange frames) {
+  for (int k = frames.first; k <= frames.last; ++k) sequence.reconstruction->frames[k].reset();
+  sequence.validation->pairs = MakePairs(sequence, 10);
+}
+
+std::string RunOk(const std::vector<std::string>& arguments) {
+  const ProcessResult result = RunProcess(arguments);
+  if (!result.Succeeded()) throw std::runtime_error(arguments[0] + " failed: " + result.output);
+  return result.output;
+}
+
+void Workbench::Add(const Sequence& sequence, const std::filesystem::path& video) {
+  const std::unique_ptr<PacketSource> packets =
+      video.empty() ? nullptr : OpenVideoFile(video).packets;
+  dataset_.Add(sequence, packets.get(), sequence.recording.name,
+               {.versions = R"({"plumbline": "test"})", .inputs = {{"imu.csv", 7, "ab12"}}});
+  if (sequence.sync) dataset_.Save(sequence, {.stage = Stage::kSync});
+  if (sequence.reconstruction) dataset_.Save(sequence, {.stage = Stage::kReconstruct});
+  if (sequence.fusion) dataset_.Save(sequence, {.stage = Stage::kFuse});
+  if (sequence.validation) dataset_.Save(sequence, {.stage = Stage::kValidate});
+}
+
+ExportSummary Workbench::Export(ExportOptions options, const Progress& progress) const {
+  if (options.output_dir.empty()) options.output_dir = out();
+  return plumbline::Export(dataset_, options, Decode, progress);
+}
+
+std::filesystem::path Workbench::Report() const {
+  WriteReport(dataset_, dir_ / "report.html", Decode, IgnoreProgress);
+  return dir_ / "report.html";
+}
+
+}  // namespace plumbline
