@@ -67,15 +67,14 @@ RelativePose NearestPose(const Eigen::Matrix3d& matrix) {
   return {NearestRotation(matrix.colwise().cross(t)), t};
 }
 
-std::vector<RelativePose> FivePointPoses(const Rays& rays) {
+std::vector<RelativePose> FivePointPoses(const Rays& rays, const Eigen::Matrix3d& aligning) {
   const Eigen::Matrix3d identity = Eigen::Matrix3d::Identity();
   const Spectrum spectrum = SymmetricSpectrum(EpipolarMoments(rays, identity, identity));
   if (spectrum.values[3] < kNoConstraint * spectrum.values[8]) return {};
-  // The weakest constraint's vector is nearest to the answer, so it gets the factor 1.
-  return PosesInSpan(spectrum.vectors.leftCols<4>().rowwise().reverse());
+  return PosesInSpan(spectrum.vectors.leftCols<4>(), aligning);
 }
 
-std::vector<RelativePose> EightPointPoses(const Rays& rays) {
+std::vector<RelativePose> EightPointPoses(const Rays& rays, const Eigen::Matrix3d& /*aligning*/) {
   const Eigen::Matrix3d map1 = Whitening(rays, &RayPair::ray1);
   const Eigen::Matrix3d map2 = Whitening(rays, &RayPair::ray2);
   const Spectrum spectrum = SymmetricSpectrum(EpipolarMoments(rays, map1, map2));
@@ -105,13 +104,13 @@ PoseFit ChooseAmong(const std::vector<RelativePose>& poses, const Rays& rays, co
 }
 
 PoseFit FitWithoutGravity(const Rays& rays, int min_pairs,
-                          std::vector<RelativePose> (*solve)(const Rays&)) {
+                          std::vector<RelativePose> (*solve)(const Rays&, const Eigen::Matrix3d&)) {
   const Survey survey = SurveyRays(rays, min_pairs);
   if (survey.fault) return {.status = *survey.fault};
   const Eigen::Matrix3d aligning = NearestRotation(survey.correlation);
   const double misalignment = Misalignment(survey, aligning);
   std::vector<RelativePose> poses = {{aligning}};
-  if (misalignment > kNoMisalignment) poses = solve(rays);
+  if (misalignment > kNoMisalignment) poses = solve(rays, aligning);
   for (RelativePose& pose : poses) pose = FacingThePoints(rays, pose);
   return ChooseAmong(poses, rays, survey, misalignment, kPoseFreedoms);
 }

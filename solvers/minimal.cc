@@ -1,10 +1,12 @@
 #include "solvers/minimal.h"
 
 #include <Eigen/Geometry>
+#include <algorithm>
 #include <array>
 #include <cmath>
 
 #include "solvers/internal/five_point.h"
+#include "solvers/internal/numeric/orthonormalise.h"
 #include "solvers/internal/survey.h"
 #include "solvers/internal/three_point.h"
 
@@ -13,26 +15,7 @@ namespace {
 
 using Vector9d = Eigen::Matrix<double, 9, 1>;
 
-// A constraint of which the others leave less than this says nothing new.
-constexpr double kDependent = 1e-12;
-
-// Makes the vectors orthonormal, in order. False if one depends on those before it.
-template <class Vector, std::size_t Count>
-bool Orthonormalise(std::array<Vector, Count>& vectors) {
-  for (std::size_t i = 0; i < Count; ++i) {
-    // Gram-Schmidt twice over is as exact as reflections.
-    for (std::size_t j = 0; j < 2 * i; ++j) {
-      vectors[i] -= vectors[j % i].dot(vectors[i]) * vectors[j % i];
-    }
-    const double norm = vectors[i].norm();
-    if (!(norm > kDependent)) return false;
-    vectors[i] *= 1 / norm;
-  }
-  return true;
-}
-
-// Fills the basis of five constraints up to nine. Axes would not do: the essential matrices of
-// simple motions lie across them, at infinity for the elimination.
+// Arbitrary vectors that fill the basis of five constraints up to nine.
 const std::array<Vector9d, 4>& Fillers() {
   static const std::array<Vector9d, 4> fillers = [] {
     std::array<Vector9d, 4> vectors;
@@ -40,6 +23,21 @@ const std::array<Vector9d, 4>& Fillers() {
     return vectors;
   }();
   return fillers;
+}
+
+// The rotation that aligns the first ray, and the plane of it and the ray farthest from it.
+Eigen::Matrix3d RoughRotation(std::span<const RayPair, 5> pairs) {
+  const RayPair& far = *std::ranges::min_element(
+      pairs.begin() + 1, pairs.end(), {},
+      [&](const RayPair& pair) { return pair.ray1.normalized().dot(pairs[0].ray1); });
+  const auto axes = [](const Eigen::Vector3d& first, const Eigen::Vector3d& second) {
+    Eigen::Matrix3d columns;
+    columns.col(0) = first.normalized();
+    columns.col(1) = first.cross(second).normalized();
+    columns.col(2) = columns.col(0).cross(columns.col(1));
+    return columns;
+  };
+  return axes(pairs[0].ray2, far.ray2) * axes(pairs[0].ray1, far.ray1).transpose();
 }
 
 }  // namespace
@@ -55,7 +53,7 @@ std::vector<RelativePose> SolveThreePoint(std::span<const RayPair, 3> pairs,
     const auto products = internal::ProductsOf(internal::LoadBlock(rays, 0), axes);
     for (int i = 0; i < 18; ++i) constraints[i / 6][i % 6] = products[i % 6][i / 6];
   });
-  if (!Orthonormalise(constraints)) return {};
+  if (!internal::Orthonormalise(constraints)) return {};
   std::vector<RelativePose> poses = internal::UprightPosesMeeting(constraints, axes);
   for (RelativePose& pose : poses) {
     if (internal::Examine(rays, pose).backward) pose.translation = -pose.translation;
@@ -70,10 +68,10 @@ std::vector<RelativePose> SolveFivePoint(std::span<const RayPair, 5> pairs) {
         pairs[i].ray2.normalized() * pairs[i].ray1.normalized().transpose();
   }
   std::ranges::copy(Fillers(), basis.begin() + 5);
-  if (!Orthonormalise(basis)) return {};
+  if (!internal::Orthonormalise(basis)) return {};
   internal::EssentialBasis null_space;
   for (int i = 0; i < 4; ++i) null_space.col(i) = basis[5 + i];
-  std::vector<RelativePose> poses = internal::PosesInSpan(null_space);
+  std::vector<RelativePose> poses = internal::PosesInSpan(null_space, RoughRotation(pairs));
   for (RelativePose& pose : poses) pose = internal::FacingThePoints({pairs}, pose);
   return poses;
 }

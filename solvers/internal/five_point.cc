@@ -8,6 +8,7 @@
 #include "solvers/internal/numeric/elimination.h"
 #include "solvers/internal/numeric/lanes.h"
 #include "solvers/internal/numeric/null_vector.h"
+#include "solvers/internal/numeric/orthonormalise.h"
 #include "solvers/internal/numeric/polynomial.h"
 #include "solvers/internal/numeric/roots.h"
 
@@ -94,9 +95,28 @@ Row Cancel(const Cubic& a, const Cubic& b) {
           {{a[19], a[18] - b[19], a[17] - b[18], a[16] - b[17], -b[16]}}};
 }
 
+// With little parallax, every [t]× R nearly solves the problem, and in an arbitrary basis the
+// elimination cancels all its digits. So the matrices that x, y and z multiply are made the nearest
+// to those.
+EssentialBasis AdaptedBasis(const EssentialBasis& span, const Eigen::Matrix3d& aligning) {
+  // Arbitrary, so that simple motions do not lie along them.
+  static const Eigen::Vector3d kHeadings[] = {{0.8, 0.5, 0.3}, {-0.4, 0.9, 0.2}, {-0.3, -0.2, 0.9}};
+  std::array<Eigen::Vector4d, 4> mixes;
+  for (int i = 0; i < 3; ++i) {
+    const Eigen::Matrix3d essential = aligning.colwise().cross(kHeadings[i]);
+    mixes[i] = span.transpose() * Eigen::Matrix<double, 9, 1>(essential.data());
+  }
+  mixes[3] = {0.61, -0.37, 0.53, 0.45};
+  if (!Orthonormalise(mixes)) return span;
+  EssentialBasis basis;
+  for (int i = 0; i < 4; ++i) basis.col(i) = span * mixes[i];
+  return basis;
+}
+
 }  // namespace
 
-std::vector<RelativePose> PosesInSpan(const EssentialBasis& basis) {
+std::vector<RelativePose> PosesInSpan(const EssentialBasis& span, const Eigen::Matrix3d& aligning) {
+  const EssentialBasis basis = AdaptedBasis(span, aligning);
   std::array<Cubic, 10> rows;
   const bool eliminated = Vectorised([&] {
     rows = Constraints(basis);
@@ -111,7 +131,7 @@ std::vector<RelativePose> PosesInSpan(const EssentialBasis& basis) {
                                      c.one * (a.x * b.y - a.y * b.x);
   std::vector<RelativePose> poses;
   poses.reserve(10);
-  for (const double z : SturmRoots(determinant.terms, 0.1, 1e6)) {
+  for (const double z : SturmRoots(determinant.terms, 0.1, 1e9)) {
     const auto at = [z](const Row& row) { return Eigen::Vector3d(row.x(z), row.y(z), row.one(z)); };
     const std::optional<Eigen::Vector3d> xy1 = NullVector(at(a), at(b), at(c));
     if (!xy1) continue;

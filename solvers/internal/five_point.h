@@ -9,8 +9,9 @@ namespace plumbline::internal {
 // Four 3×3 matrices, one a column, each stored by columns.
 using EssentialBasis = Eigen::Matrix<double, 9, 4>;
 
-// A pose for each essential matrix x E0 + y E1 + z E2 + E3: any one of the four that share it.
-std::vector<RelativePose> PosesInSpan(const EssentialBasis& basis);
+// A pose for each essential matrix in the span of an orthonormal basis: any one of the four that
+// share it. `aligning` roughly takes the first rays to the second, if any rotation does.
+std::vector<RelativePose> PosesInSpan(const EssentialBasis& span, const Eigen::Matrix3d& aligning);
 
 // One of the four poses of an essential matrix of any scale. Nothing if its rank is below 2.
 std::optional<RelativePose> PoseOfEssential(const Eigen::Matrix3d& essential);

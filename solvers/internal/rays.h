@@ -38,39 +38,52 @@ struct Rays {
   FitOptions options;
 };
 
-// Unit rays. Lanes past the last pair repeat it with no weight.
+// Lanes past the last pair repeat it with no weight.
 struct alignas(sizeof(Lanes)) RayBlock {
   Lanes3 ray1;
   Lanes3 ray2;
   Lanes weight;
 };
 
-// The pairs from `first` on. A zero or infinite ray becomes NaN.
+// The pairs from `first` on, as given.
+inline RayBlock GatherBlock(const Rays& rays, std::size_t first) {
+  const auto gather = [&](std::size_t b, std::size_t c, std::size_t d) {
+    const RayPair* pairs = &rays.pairs[first];
+    const auto coordinate = [&](Eigen::Vector3d RayPair::*ray, int i) {
+      return Lanes{(pairs[0].*ray)[i], (pairs[b].*ray)[i], (pairs[c].*ray)[i], (pairs[d].*ray)[i]};
+    };
+    const auto view = [&](Eigen::Vector3d RayPair::*ray) {
+      return Lanes3{coordinate(ray, 0), coordinate(ray, 1), coordinate(ray, 2)};
+    };
+    RayBlock block{view(&RayPair::ray1), view(&RayPair::ray2), Broadcast(1)};
+    if (!rays.options.weights.empty()) {
+      const double* weights = &rays.options.weights[first];
+      block.weight = Lanes{weights[0], weights[b], weights[c], weights[d]};
+    }
+    return block;
+  };
+  const std::size_t last = rays.pairs.size() - 1 - first;
+  if (last >= 3) [[likely]]
+    return gather(1, 2, 3);
+  RayBlock block = gather(std::min<std::size_t>(1, last), last, last);
+  block.weight = Lanes{0, 1, 2, 3} <= static_cast<double>(last) ? block.weight : Lanes{};
+  return block;
+}
+
+// The product of the two rays' squared lengths.
+inline Lanes SquaredLengths(const RayBlock& block) {
+  return Dot(block.ray1, block.ray1) * Dot(block.ray2, block.ray2);
+}
+
+// The same pairs with unit rays, and weights that make up for it unless the options ask for those.
 inline RayBlock LoadBlock(const Rays& rays, std::size_t first) {
-  const std::size_t last = rays.pairs.size() - 1;
-  const auto gather = [&](const auto& value) {
-    return Lanes{value(first), value(std::min(first + 1, last)), value(std::min(first + 2, last)),
-                 value(std::min(first + 3, last))};
-  };
-  const auto gather_rays = [&](Eigen::Vector3d RayPair::*ray) {
-    return Lanes3{gather([&](std::size_t i) { return (rays.pairs[i].*ray).x(); }),
-                  gather([&](std::size_t i) { return (rays.pairs[i].*ray).y(); }),
-                  gather([&](std::size_t i) { return (rays.pairs[i].*ray).z(); })};
-  };
-  const Lanes3 ray1 = gather_rays(&RayPair::ray1);
-  const Lanes3 ray2 = gather_rays(&RayPair::ray2);
+  const auto [ray1, ray2, weight] = GatherBlock(rays, first);
   const Lanes length1 = Sqrt(Dot(ray1, ray1));
   const Lanes length2 = Sqrt(Dot(ray2, ray2));
   const Lanes lengths = length1 * length2;
   const Lanes inverse = 1 / lengths;
-
-  const std::span<const double> weights = rays.options.weights;
-  Lanes weight = weights.empty() ? Broadcast(1) : gather([&](std::size_t i) { return weights[i]; });
-  if (!rays.options.unit_rays) weight *= lengths * lengths;
-  if (first + kLanes > rays.pairs.size()) {
-    weight = Lanes{0, 1, 2, 3} <= static_cast<double>(last - first) ? weight : Lanes{};
-  }
-  return {Scale(length2 * inverse, ray1), Scale(length1 * inverse, ray2), weight};
+  return {Scale(length2 * inverse, ray1), Scale(length1 * inverse, ray2),
+          rays.options.unit_rays ? weight : weight * lengths * lengths};
 }
 
 // For those who pass over the same rays many times.

@@ -23,8 +23,11 @@ Survey Correlate(const Rays& rays) {
   Lanes weight{};
   Lanes weight_squared{};
   for (std::size_t i = 0; i < rays.pairs.size(); i += kLanes) {
-    const RayBlock block = LoadBlock(rays, i);
-    const Lanes3 weighted = Scale(block.weight, block.ray1);
+    RayBlock block = GatherBlock(rays, i);
+    const Lanes squared = SquaredLengths(block);
+    if (!rays.options.unit_rays) block.weight *= squared;
+    // Written so that a zero ray and an infinite one both give NaN.
+    const Lanes3 weighted = Scale(block.weight * Sqrt(squared) / squared, block.ray1);
     rows[0] = Add(rows[0], Scale(block.ray2.x, weighted));
     rows[1] = Add(rows[1], Scale(block.ray2.y, weighted));
     rows[2] = Add(rows[2], Scale(block.ray2.z, weighted));

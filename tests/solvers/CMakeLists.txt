@@ -5,3 +5,6 @@ plumbline_compile_options(solvers_support)
 find_package(rapidcheck REQUIRED)
 plumbline_test(solvers LINK solvers_support rapidcheck)
 target_compile_options(solvers_test PRIVATE -Wno-psabi)
+target_sources(solvers_test PRIVATE support/allocations.cc)
+target_link_options(solvers_test PRIVATE
+                    LINKER:--wrap=malloc,--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t)

@@ -28,6 +28,16 @@ Lanes Evaluate(std::span<const double> terms, const Lanes& x) {
   return even + x * odd;
 }
 
+// The recurrence cannot skip a degree, so a remainder's leading zero becomes a small number. Too
+// small a one would cancel every digit of the later members.
+double StandInForZero(const double* remainder, int size) {
+  double squared_root = 1e-30;
+  for (int i = 0; i < size; ++i) {
+    squared_root = std::max(squared_root, std::pow(std::abs(remainder[i]), 2.0 / (size + 1 - i)));
+  }
+  return 1e-5 * squared_root;
+}
+
 // A Sturm sequence, kept as its recurrence p[k+1] = (x + shift[k]) p[k] - link[k] p[k-1] between
 // monic members of degree k, so that evaluating all of it takes linear time.
 class SturmSequence {
@@ -42,11 +52,10 @@ class SturmSequence {
     for (int i = 0; i < degree_; ++i) lower[i] = upper[i + 1] * ((i + 1.0) / degree_);
     for (int k = degree_ - 1; k > 0; --k) {
       const double shift = upper[k] - lower[k - 1];
-      double link = lower[k - 2] + shift * lower[k - 1] - upper[k - 1];
-      // A degree is skipped. Act as if rounding had left a trace of it.
-      if (link == 0) link = 1e-16 * std::abs(upper[k - 1]) + 1e-40;
+      for (int i = 0; i < k; ++i) upper[i] = lower[i - 1] + shift * lower[i] - upper[i];
+      const double link = upper[k - 1] != 0 ? upper[k - 1] : StandInForZero(upper, k);
       const double scale = 1 / link;
-      for (int i = 0; i < k; ++i) upper[i] = (lower[i - 1] + shift * lower[i] - upper[i]) * scale;
+      for (int i = 0; i < k; ++i) upper[i] *= scale;
       shift_[k] = shift;
       link_[k] = link;
       std::swap(upper, lower);
@@ -92,8 +101,9 @@ class RootFinder {
   Roots Find(double scale, double bound) {
     IsolateOnGrid(scale, bound);
     while (pending_ > 0) Split(cells_[--pending_]);
-    Narrow();
-    return roots_;
+    Roots roots = Narrow();
+    for (const double cluster : unsplit_) roots.Add(cluster);
+    return roots;
   }
 
  private:
@@ -148,7 +158,7 @@ class RootFinder {
     } else if (crosses && bracketed_ < Roots::kCapacity) {
       AddBracket(cell);
     } else {
-      roots_.Add((cell.low.x + cell.high.x) / 2);
+      unsplit_.Add((cell.low.x + cell.high.x) / 2);
     }
   }
 
@@ -166,7 +176,7 @@ class RootFinder {
     return b.low + (b.high - b.low) * (b.low_value / (b.low_value - b.high_value));
   }
 
-  void Narrow() {
+  Roots Narrow() {
     for (int step = 0; step < kBisections + kSecantSteps; ++step) {
       for (int i = 0; i * kLanes < bracketed_; ++i) {
         Brackets& b = brackets_[i];
@@ -177,7 +187,9 @@ class RootFinder {
              above ? b.high_value : value};
       }
     }
-    for (int i = 0; i < bracketed_; ++i) roots_.Add(Secant(brackets_[i / kLanes])[i % kLanes]);
+    Roots roots;
+    for (int i = 0; i < bracketed_; ++i) roots.Add(Secant(brackets_[i / kLanes])[i % kLanes]);
+    return roots;
   }
 
   std::span<const double> terms_;
@@ -186,7 +198,7 @@ class RootFinder {
   int pending_ = 0;
   alignas(sizeof(Lanes)) Brackets brackets_[Roots::kCapacity / kLanes];
   int bracketed_ = 0;
-  Roots roots_;
+  Roots unsplit_;
 };
 
 }  // namespace

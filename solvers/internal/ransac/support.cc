@@ -1,5 +1,6 @@
 #include "solvers/internal/ransac/support.h"
 
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <cstring>
 
@@ -31,12 +32,21 @@ Errors ErrorsOf(const RayBlock& block, const RelativePose& pose, double threshol
 
 Hypothesis Score(std::span<const RayBlock> blocks, const RelativePose& pose, double threshold_rad,
                  double to_beat) {
+  const double cap = threshold_rad * threshold_rad;
+  const Eigen::Matrix3d essential = pose.rotation.colwise().cross(pose.translation);
   return Vectorised([&]() -> Hypothesis {
     Lanes forward{}, backward{};
     for (std::size_t i = 0; i < blocks.size(); ++i) {
-      const Errors errors = ErrorsOf(blocks[i], pose, threshold_rad, threshold_rad * threshold_rad);
-      forward += blocks[i].weight * errors.forward;
-      backward += blocks[i].weight * errors.backward;
+      const RayBlock& block = blocks[i];
+      // Most hypotheses are wrong, and the residual alone, whose squared gradient is at most 2,
+      // then rules out whole blocks at a third of the cost.
+      const Lanes residual = Dot(block.ray2, Rotate(essential, block.ray1));
+      const auto near = residual * residual < 2 * cap;
+      const Errors errors = ((near[0] | near[1]) | (near[2] | near[3])) != 0
+                                ? ErrorsOf(block, pose, threshold_rad, cap)
+                                : Errors{Broadcast(cap), Broadcast(cap)};
+      forward += block.weight * errors.forward;
+      backward += block.weight * errors.backward;
       const bool check = i % kBlocksPerCheck == kBlocksPerCheck - 1;
       if (check && std::min(Sum(forward), Sum(backward)) >= to_beat) return {pose};
     }

@@ -59,7 +59,8 @@ Moments MomentsOf(const Rays& rays, const UprightAxes& axes, double total_weight
   return Vectorised([&] {
     Lanes sums[21] = {};  // The lower triangle, by rows.
     for (std::size_t first = 0; first < rays.pairs.size(); first += kLanes) {
-      const RayBlock block = LoadBlock(rays, first);
+      RayBlock block = GatherBlock(rays, first);
+      if (rays.options.unit_rays) block.weight /= SquaredLengths(block);
       const std::array<Lanes, 6> m = ProductsOf(block, axes);
 #pragma GCC unroll 6
       for (int i = 0; i < 6; ++i) {

@@ -6,3 +6,10 @@ function(solvers_benchmark name)
 endfunction()
 
 solvers_benchmark(optimality)
+solvers_benchmark(study)
+solvers_benchmark(robust plumbline::schema SQLite::SQLite3 fmt::fmt opencv::core opencv::calib3d)
+target_sources(solvers_robust PRIVATE dataset_pairs.cc)
+
+find_package(benchmark REQUIRED)
+find_library(PLUMBLINE_OPENGV opengv REQUIRED)
+solvers_benchmark(speed benchmark::benchmark ${PLUMBLINE_OPENGV})

@@ -48,6 +48,8 @@ bool IsTwisted(const Scene& scene, const RelativePose& pose) {
   return 2 * opposed >= scene.pairs.size();
 }
 
+}  // namespace
+
 std::optional<std::string> FindFault(const Scene& scene, const PoseFit& fit, const DenseScan& scan,
                                      const RelativePose& minimum) {
   if (!fit.cam2_from_cam1) return std::string(ToString(fit.status));
@@ -73,8 +75,6 @@ std::optional<std::string> FindFault(const Scene& scene, const PoseFit& fit, con
   if (above(actual, untwisted)) return fault("above the scan within 90°", actual, untwisted);
   return std::nullopt;
 }
-
-}  // namespace
 
 std::span<const NamedSolver> GlobalSolvers() { return kGlobal; }
 std::span<const NamedSolver> BaselineSolvers() { return kBaselines; }

@@ -2,6 +2,7 @@
 
 // Holds the global solvers to the dense scan.
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -39,6 +40,9 @@ struct Audit {
 
 // A solver misses if it gives no pose, if a cost that it reports is above the scan's or is not that
 // of its pose, or if it passes over a minimum that does not have half its points behind one camera.
+std::optional<std::string> FindFault(const Scene& scene, const PoseFit& fit, const DenseScan& scan,
+                                     const RelativePose& minimum);
+
 Audit AuditGlobalSolvers(const Scene& scene);
 
 }  // namespace plumbline::two_view
