@@ -102,7 +102,7 @@ std::string_view Effect(const Score& with, const Score& without) {
 }
 
 // What the IMU's error costs, and whether gravity helps, all on the same pairs.
-std::optional<Finding> WeighGravity(const Pairs& all) {
+std::optional<Finding> WeighGravity(const Pairs& all, const Tilt& tilt) {
   const Pairs with_imu = RunBy(all, "imu");
   if (with_imu.empty()) return std::nullopt;
   const Pairs with_both = RunBy(with_imu, "fused");
@@ -116,9 +116,8 @@ std::optional<Finding> WeighGravity(const Pairs& all) {
       imu.translation_median_deg ? "rotation and translation errors are" : "rotation error is",
       Errors(imu), Errors(none));
   if (&pairs == &with_both) {
-    const Score fused = RefinedScore(pairs, "fused");
-    message +=
-        fmt::format(" With fused_down, which is free of the IMU's tilt error: {}.", Errors(fused));
+    message += fmt::format(" Without the IMU's tilt error (fused_down, a median {:.3f}° away): {}.",
+                           tilt.from_fused_deg.value(), Errors(RefinedScore(pairs, "fused")));
   }
   return Finding{"gravity_worth", Severity::kNote, message};
 }
@@ -140,7 +139,7 @@ std::vector<Finding> Judge(const Sequence& sequence, const Validation& validatio
   std::vector<Finding> findings = JudgeTilt(tilt, sequence.reconstruction->imported);
   for (const std::optional<Finding>& finding :
        {JudgePoses(all), JudgeCoverage(sequence, tilt), JudgeBaselines(validation.pairs),
-        JudgeMatches(sequence, all), WeighGravity(all)}) {
+        JudgeMatches(sequence, all), WeighGravity(all, tilt)}) {
     if (finding) findings.push_back(*finding);
   }
   return findings;

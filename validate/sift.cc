@@ -63,11 +63,12 @@ void AddSiftMatches(FrameSource& frames, std::span<Pair> pairs, int threads,
   for (const Pair& pair : pairs) needed.insert({pair.frame1, pair.frame2});
   const int batch = std::min(ThreadCount(threads), kMostThreads);
   std::map<int, Features> features;
-  std::size_t done = 0;
+  int read = 0;          // Frames.
+  std::size_t done = 0;  // Pairs.
   for (auto next = needed.begin(); next != needed.end();) {
-    progress("matching SIFT", static_cast<double>(done) / static_cast<double>(pairs.size()));
+    progress("matching SIFT", read / static_cast<double>(needed.size()));
     std::vector<std::pair<Image, Features*>> jobs;
-    for (; next != needed.end() && std::ssize(jobs) < batch; ++next) {
+    for (; next != needed.end() && std::ssize(jobs) < batch; ++next, ++read) {
       jobs.emplace_back(frames.Read(*next, PixelFormat::kGrey), &features[*next]);
     }
     ParallelFor(static_cast<int>(jobs.size()), batch,

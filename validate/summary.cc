@@ -79,7 +79,7 @@ std::string FormatSummary(const Validation& validation) {
   std::string text = PairLines(validation);
   if (validation.sequence_tilt_deg) {
     text += fmt::format(
-        "  IMU tilt error, median: {} between a pair's frames, {} over the sequence\n",
+        "  IMU tilt error, median: {} between a pair's frames, {} from the sequence's mean\n",
         Figure(validation.pair_tilt_deg, 3, "°"), Figure(validation.sequence_tilt_deg, 3, "°"));
   }
   const std::vector<const Pair*> pairs = PairsOf({&validation, 1});

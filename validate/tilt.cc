@@ -86,10 +86,12 @@ Tilt MeasureTilt(std::span<const FrameInfo> frames, std::span<const Pair> pairs)
 }
 
 std::vector<Finding> JudgeTilt(const Tilt& tilt, bool imported_poses) {
-  const std::string_view remedy =
-      imported_poses ? "Both are kept as given; check how they were made."
-                     : "Nothing was corrected. Record again with stabilisation off and gentler "
-                       "motion, or use fused_down.";
+  const std::string remedy =
+      imported_poses
+          ? "Both are kept as given; check how they were made."
+          : fmt::format(
+                "Nothing was corrected. Record again with stabilisation off and gentler motion{}.",
+                tilt.from_fused_deg ? ", or use fused_down" : "");
   std::vector<Finding> findings;
   if (tilt.pair_deg > kPairWarningDeg) {
     findings.push_back(Mismatch(

@@ -8,6 +8,7 @@
 #include "schema/pairs.h"
 #include "schema/parallel.h"
 #include "schema/statistics.h"
+#include "schema/units.h"
 #include "validate/judge.h"
 #include "validate/runs.h"
 #include "validate/sift.h"
@@ -17,6 +18,8 @@ namespace plumbline {
 namespace {
 
 constexpr int kUsualGap = 10;
+constexpr double kLongestPairS =
+    1.2;  // Above the usual gap at 10 frames a second, a dim room's rate.
 
 std::vector<Match> TrackMatches(const Tracks& tracks, const Pair& pair) {
   if (tracks.frames.empty()) return {};
@@ -31,12 +34,23 @@ bool WellMatched(const Tracks& tracks, const std::vector<Pair>& pairs) {
   return tracks.frames.empty() || Median(counts) >= 2 * kLeastMatches;
 }
 
-// The usual gap, or else the widest that gives a fair number of pairs with enough matches.
+bool CloseInTime(const Recording& recording, const std::vector<Pair>& pairs) {
+  std::vector<double> spans_s;
+  for (const Pair& pair : pairs) {
+    spans_s.push_back(
+        ToSeconds(recording.frames[pair.frame2].time_ns - recording.frames[pair.frame1].time_ns));
+  }
+  return Median(spans_s) <= kLongestPairS;
+}
+
+// The usual gap, or else the widest that gives a fair number of pairs like a video's: close in time
+// and well matched.
 int ChooseGap(const Sequence& sequence) {
   std::optional<int> widest;
   for (int gap = kUsualGap; gap >= 1; --gap) {
     const std::vector<Pair> pairs = MakePairs(sequence, gap);
     if (std::ssize(pairs) < (gap == kUsualGap ? 1 : gap)) continue;
+    if (gap > 1 && !CloseInTime(sequence.recording, pairs)) continue;
     if (WellMatched(sequence.tracks, pairs)) return gap;
     if (!widest) widest = gap;
   }
@@ -94,9 +108,9 @@ Validation Validate(const Sequence& sequence, FrameSource* frames, const Validat
   if (options.gap == 0 && validation.gap != kUsualGap) {
     validation.findings.push_back(
         {"pair_gap", Severity::kNote,
-         fmt::format("Too few frames that are {} apart see the same points, so pairs are {} apart "
-                     "instead. --gap overrides this.",
-                     kUsualGap, validation.gap)});
+         fmt::format("Pairs have a gap of {}, because those with the usual {} would be too few, "
+                     "too far apart in time or too poorly matched. --gap overrides this.",
+                     validation.gap, kUsualGap)});
   }
   validation.verdict = VerdictWith(sequence, validation.findings);
   return validation;

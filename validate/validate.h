@@ -11,7 +11,7 @@ namespace plumbline {
 enum class MatchSource { kTracks, kSift };
 
 struct ValidateOptions {
-  // Frames between a pair's two. 0 means 10, or fewer where 10 leaves no pairs to test: in a very
+  // Frames between a pair's two. 0 means 10, or fewer where 10 gives no useful pairs: in a very
   // short sequence, or between images taken far apart.
   int gap = 0;
   MatchSource matches = MatchSource::kTracks;  // kSift adds to the results on tracks.

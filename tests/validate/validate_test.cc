@@ -192,10 +192,15 @@ TEST(Validate, LowersTheGapOnlyWhereTheUsualOneIsOfNoUse) {
 
   SyntheticOptions far_apart = Clip(12);
   far_apart.simulate.frame_rate_hz = 2;
-  far_apart.mean_track_frames = 4;
-  const Sequence sequence = Make(far_apart);
+  EXPECT_EQ(Check(WithoutImages(far_apart)).gap, 2);
+  far_apart.simulate.frame_rate_hz = 10;
+  EXPECT_EQ(Check(WithoutImages(far_apart)).gap, 10);
+
+  SyntheticOptions brief_tracks = Clip(0.8);
+  brief_tracks.mean_track_frames = 4;
+  const Sequence sequence = Make(brief_tracks);
   const Validation chosen = Check(sequence);
-  EXPECT_THAT(chosen.gap, testing::AnyOf(2, 3));
+  EXPECT_THAT(chosen.gap, testing::AnyOf(3, 4));  // 100 tracks, of which a quarter end each frame.
   EXPECT_EQ(chosen.verdict, Verdict::kGood);
   EXPECT_THAT(MessageOf(chosen, "pair_gap"), HasSubstr("--gap"));
 
