@@ -1,7 +1,9 @@
 #include "validate/sift.h"
 
 #include <array>
+#include <limits>
 #include <map>
+#include <mutex>
 #include <opencv2/features2d.hpp>
 #include <opencv2/imgproc.hpp>
 #include <set>
@@ -14,11 +16,12 @@ namespace {
 constexpr int kMostFeatures = 2000;
 constexpr int kLongestSidePx = 1600;  // SIFT takes some 240 bytes a pixel.
 constexpr int kMostThreads = 4;       // For the same reason.
-constexpr float kRatio = 0.8F;
+constexpr double kRatio = 0.8;
+constexpr int kDescriptorLength = 128;
 
 struct Features {
   std::vector<Eigen::Vector2d> pixels;
-  cv::Mat descriptors;
+  cv::Mat_<std::int16_t> descriptors;  // One a row.
 };
 
 Features FindFeatures(Image image) {
@@ -29,9 +32,10 @@ Features FindFeatures(Image image) {
     cv::resize(grey, grey, size, 0, 0, cv::INTER_AREA);
   }
   std::vector<cv::KeyPoint> keypoints;
+  cv::Mat descriptors;
+  cv::SIFT::create(kMostFeatures)->detectAndCompute(grey, cv::noArray(), keypoints, descriptors);
   Features features;
-  cv::SIFT::create(kMostFeatures)
-      ->detectAndCompute(grey, cv::noArray(), keypoints, features.descriptors);
+  descriptors.convertTo(features.descriptors, CV_16S);  // They are whole numbers below 256.
   // Our origin adds half a pixel. OpenCV's SIFT already adds a quarter, when it doubles the image.
   for (const cv::KeyPoint& keypoint : keypoints) {
     features.pixels.emplace_back((keypoint.pt.x + 0.25) * image.width / grey.cols,
@@ -40,16 +44,35 @@ Features FindFeatures(Image image) {
   return features;
 }
 
+// The row nearest to `query`, if it passes the ratio test. In 16-bit integers this is several times
+// faster than OpenCV's BFMatcher.
+std::optional<int> DistinctNearest(const std::int16_t* query, const cv::Mat_<std::int16_t>& rows) {
+  int nearest = 0;
+  int best = std::numeric_limits<int>::max();  // Squared distances.
+  int second = best;
+  for (int row = 0; row < rows.rows; ++row) {
+    const std::int16_t* other = rows[row];
+    int distance = 0;
+    for (int k = 0; k < kDescriptorLength; ++k) {
+      const auto difference = static_cast<std::int16_t>(query[k] - other[k]);
+      distance += difference * difference;
+    }
+    second = std::min(second, std::max(best, distance));
+    if (distance < best) nearest = row;
+    best = std::min(best, distance);
+  }
+  if (rows.rows < 2 || best >= kRatio * kRatio * second) return std::nullopt;
+  return nearest;
+}
+
 std::vector<Match> MatchFeatures(const Features& first, const Features& second) {
-  if (first.pixels.empty() || second.pixels.size() < 2) return {};
-  std::vector<std::vector<cv::DMatch>> neighbours;
-  cv::BFMatcher(cv::NORM_L2).knnMatch(first.descriptors, second.descriptors, neighbours, 2);
   std::vector<Match> matches;
   std::set<std::array<double, 4>> seen;  // A point with two orientations is two features.
-  for (const std::vector<cv::DMatch>& nearest : neighbours) {
-    if (nearest[0].distance >= kRatio * nearest[1].distance) continue;
-    const Eigen::Vector2d& a = first.pixels[nearest[0].queryIdx];
-    const Eigen::Vector2d& b = second.pixels[nearest[0].trainIdx];
+  for (int k = 0; k < std::ssize(first.pixels); ++k) {
+    const std::optional<int> nearest = DistinctNearest(first.descriptors[k], second.descriptors);
+    if (!nearest) continue;
+    const Eigen::Vector2d& a = first.pixels[k];
+    const Eigen::Vector2d& b = second.pixels[*nearest];
     if (seen.insert({a.x(), a.y(), b.x(), b.y()}).second) matches.push_back({a, b});
   }
   return matches;
@@ -59,6 +82,8 @@ std::vector<Match> MatchFeatures(const Features& first, const Features& second) 
 
 void AddSiftMatches(FrameSource& frames, std::span<Pair> pairs, int threads,
                     const Progress& progress) {
+  static std::once_flag once;  // OpenCV's own threads would exceed the number asked for.
+  std::call_once(once, [] { cv::setNumThreads(0); });
   std::set<int> needed;
   for (const Pair& pair : pairs) needed.insert({pair.frame1, pair.frame2});
   const int batch = std::min(ThreadCount(threads), kMostThreads);
