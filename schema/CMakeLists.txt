@@ -1,4 +1,4 @@
-plumbline_library(schema PUBLIC Eigen3::Eigen PRIVATE fmt::fmt SQLite::SQLite3 Threads::Threads)
+plumbline_library(schema PUBLIC Eigen3::Eigen PRIVATE SQLite::SQLite3 Threads::Threads)
 
 # Each SQL file becomes a string literal that store/format.cc includes.
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} store/sql/*.sql)

@@ -1,6 +1,6 @@
 #include "cli/pipeline/recordings.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <fstream>
@@ -8,31 +8,11 @@
 #include "capture/video/decoder.h"
 #include "cli/exit_status.h"
 #include "cli/system/interrupt.h"
+#include "export/sha256.h"
 #include "schema/error.h"
-
-extern "C" {
-#include <libavutil/mem.h>
-#include <libavutil/sha.h>
-}
 
 namespace plumbline {
 namespace {
-
-class Sha256 {
- public:
-  Sha256() : state_(av_sha_alloc(), av_free) { av_sha_init(state_.get(), 256); }
-  void Add(std::string_view bytes) {
-    av_sha_update(state_.get(), reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size());
-  }
-  std::string Hex() {
-    std::array<std::uint8_t, 32> digest{};
-    av_sha_final(state_.get(), digest.data());
-    return fmt::format("{:02x}", fmt::join(digest, ""));
-  }
-
- private:
-  std::unique_ptr<AVSHA, void (*)(void*)> state_;
-};
 
 void KeepNamed(const std::vector<std::string>& names, std::vector<RecordingSource>& sources) {
   for (const std::string& name : names) {
@@ -80,7 +60,7 @@ std::string RecordingReader::Fingerprint(const std::vector<InputFile>& files) co
   for (const InputFile& file : files) hash.Add(file.sha256);
   // Where a zip stands for its contents, the recordings in it must still differ.
   if (std::ranges::count(opened_.files, source_.path) > 0) hash.Add(source_.inside.string());
-  return hash.Hex();
+  return hash.Finish();
 }
 
 Tracks RecordingReader::Track(const TrackOptions& options, const Progress& progress) const {
@@ -104,7 +84,7 @@ InputFile HashFile(const std::filesystem::path& path) {
     input.bytes += file.gcount();
   }
   if (!file.eof()) throw Error(path, "cannot be read", "check the path and its permissions");
-  input.sha256 = hash.Hex();
+  input.sha256 = hash.Finish();
   return input;
 }
 

@@ -37,7 +37,7 @@ MEMBERS(Reconstruction, a, b, c, d, e, f, g, h, i)
 MEMBERS(SegmentFit, a, b, c, d, e, f, g, h)
 MEMBERS(Fusion, a, b, c, d)
 MEMBERS(Match, a, b, c)
-MEMBERS(PairResult, a, b, c, d, e, f, g, h)
+MEMBERS(PairResult, a, b, c, d, e, f, g, h, i)
 MEMBERS(Pair, a, b, c, d, e, f, g, h)
 MEMBERS(Validation, a, b, c, d, e, f)
 MEMBERS(Sequence, a, b, c, d, e, f)
@@ -123,7 +123,7 @@ class Dumper {
   std::ostringstream text_;
 };
 
-void MakeIndicesValid(Sequence& sequence) {
+void MakeValid(Sequence& sequence) {
   Reconstruction& reconstruction = *sequence.reconstruction;
   for (int k = 0; k < 3; ++k) {
     reconstruction.cameras[k] = {CameraModel::kSimpleRadial, 640, 480, {500.1 + k, 320, 240, 0.1}};
@@ -135,6 +135,7 @@ void MakeIndicesValid(Sequence& sequence) {
     pair.frame1 = k / 2;
     pair.frame2 = k == 0 ? 1 : 2;
     for (Match& match : pair.sift_matches) match.track = -1;
+    for (PairResult& result : pair.results) result.cpu_s.reset();  // Never stored.
     for (int j = 0; j < 3; ++j) {
       Observation& seen = sequence.tracks.frames[k].observations[j];
       seen = {k + j, std::abs(seen.x) * 640, std::abs(seen.y) * (j == 0 ? 1 : 480)};
@@ -149,7 +150,7 @@ Sequence SampleSequence(Optionals optionals) {
   Filler(optionals).VisitAll(sequence.recording, sequence.tracks, sequence.sync.emplace(),
                              sequence.reconstruction.emplace(), sequence.fusion.emplace(),
                              sequence.validation.emplace());
-  MakeIndicesValid(sequence);
+  MakeValid(sequence);
   return sequence;
 }
 
