@@ -23,6 +23,10 @@ if(PLUMBLINE_PROGRAM)
   endforeach()
 endif()
 
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/packaging.cmake)
+endif()
+
 if(PLUMBLINE_TESTS)
   enable_testing()
   add_subdirectory(tests)
