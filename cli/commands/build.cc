@@ -26,8 +26,7 @@ class Builder {
       : plan_(plan), target_(target), console_(console) {}
 
   // Nothing for a recording that this run has met before.
-  std::optional<Done> Build(const RecordingSource& source, int threads) {
-    const Progress progress = console_.ProgressOf(source.name);
+  std::optional<Done> Build(const RecordingSource& source, int threads, const Progress& progress) {
     const RecordingReader reader(source, plan_.arguments().ingest);
     Provenance provenance = plan_.ProvenanceOf(Stage::kIngest);
     provenance.inputs = reader.HashFiles();
@@ -80,6 +79,11 @@ class Builder {
   std::mutex mutex_;
 };
 
+Progress ProgressOf(const auto& items, int item, Console& console) {
+  const std::string place = items.size() > 1 ? fmt::format("[{}/{}] ", item + 1, items.size()) : "";
+  return console.ProgressOf(place + items[item].name);
+}
+
 struct Outcome {
   std::vector<Done> sequences;
   int failures = 0;
@@ -127,7 +131,7 @@ ExitStatus BuildUpTo(Stage last, const Arguments& arguments, Console& console) {
   Target target(arguments.dataset, console);
   Builder builder(plan, target, console);
   const Outcome outcome = RunAll(sources.size(), arguments, console, [&](int item, int threads) {
-    return builder.Build(sources[item], threads);
+    return builder.Build(sources[item], threads, ProgressOf(sources, item, console));
   });
   if (outcome.sequences.empty()) return ExitStatus::kFailed;
   const ExitStatus status = Print(outcome, plan, target.Make(), console);
@@ -176,7 +180,7 @@ ExitStatus RunStage(Stage stage, const Arguments& arguments, Console& console) {
       return Done{name};
     }
     return Done{name, RunStages(plan, stage, dataset.Load(name), dataset, threads,
-                                console.ProgressOf(name))};
+                                ProgressOf(sequences, item, console))};
   };
   const Outcome outcome = RunAll(sequences.size(), arguments, console, run);
   return outcome.sequences.empty() ? ExitStatus::kFailed : Print(outcome, plan, dataset, console);

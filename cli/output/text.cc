@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "cli/output/wrap.h"
 #include "schema/units.h"
 
 namespace plumbline {
@@ -47,8 +48,8 @@ std::string FormatFindings(std::vector<Finding> findings) {
         finding.frames
             ? fmt::format(", frames {} to {}", finding.frames->first, finding.frames->last)
             : "";
-    text += fmt::format("  {} ({}{}): {}\n", ToString(finding.severity), finding.code, frames,
-                        finding.message);
+    text += Wrap(fmt::format("  {}: {}{}", ToString(finding.severity), finding.code, frames), 4,
+                 finding.message);
   }
   return text;
 }

@@ -2,13 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <sstream>
-#include <utility>
+#include "cli/output/wrap.h"
 
 namespace plumbline {
 namespace {
-
-constexpr std::size_t kWidth = 80;
 
 constexpr const char* kPurpose =
     "Plumbline turns phone recordings into a relative-pose dataset in which every frame has a "
@@ -18,20 +15,6 @@ constexpr const char* kConventions =
     "Results go to stdout, progress and warnings to stderr. The exit status is 0 when done, "
     "whatever the verdict; 1 if the input or the work failed; 2 for wrong usage; and 3 for a bad "
     "verdict under --strict.";
-
-// `lead`, then `text` in a column that starts at `indent`.
-std::string Wrap(const std::string& lead, std::size_t indent, const std::string& text) {
-  std::string done;
-  std::string line = lead;
-  std::istringstream words(text);
-  bool fits = lead.empty() || lead.size() + 2 <= indent;
-  for (std::string word; words >> word; fits = true) {
-    if (!fits || line.size() + 1 + word.size() > kWidth) done += std::exchange(line, "") + '\n';
-    line.resize(line.size() > indent ? line.size() + 1 : indent, ' ');
-    line += word;
-  }
-  return done + line + '\n';
-}
 
 std::string Label(const Flag& flag) {
   if (flag.IsOperand()) return flag.name + (flag.repeats ? "..." : "");

@@ -4,7 +4,7 @@
 -- its stage, so that deleting a stage or a sequence deletes all that depends on it.
 
 CREATE TABLE sequence (
-  sequence_id INTEGER PRIMARY KEY,
+  sequence_id INTEGER PRIMARY KEY AUTOINCREMENT,  -- A reader must never meet a reused one.
   name TEXT NOT NULL UNIQUE,
   fingerprint TEXT NOT NULL
 ) STRICT;
