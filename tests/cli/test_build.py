@@ -1,0 +1,143 @@
+"""`build`, its single stages and `check`."""
+
+import contextlib
+import hashlib
+import json
+import os
+import pty
+import shutil
+import sqlite3
+
+from support import STAGES, ProgramTest, built, contents, names, query, recording
+
+
+class Build(ProgramTest):
+    def test_gives_one_file_and_a_report(self):
+        sequence, = self.info(built())
+        self.assertEqual((sequence["sequence"], sequence["frames"], sequence["posed_frames"],
+                          sequence["pairs"]), ("tiny", 60, 60, 50))
+        self.assertEqual([stage["stage"] for stage in sequence["stages"]], STAGES)
+        hashes = {file["name"]: file["sha256"] for file in sequence["stages"][0]["inputs"]}
+        self.assertEqual(hashes, {path.name: hashlib.sha256(path.read_bytes()).hexdigest()
+                                  for path in recording().iterdir()})
+        self.assertIn("colmap", sequence["stages"][2]["versions"])
+        self.assertEqual(sorted(path.name for path in built().parent.glob("built*")),
+                         ["built.db", "built.html"])
+        self.assertNotIn(bytes(recording().parent), built().read_bytes())
+
+    def test_single_stages_give_the_same_with_the_recording_gone(self):
+        self.run_program("ingest", self.copy_recording("tiny"), "-o", self.db)
+        shutil.rmtree(self.dir / "tiny")
+        self.expect_failure("fuse", self.db, saying=["run `plumbline sync` first"])
+        for stage in STAGES[1:]:
+            self.run_program(stage, self.db, "--threads", 1)
+        self.assertTrue(contents(self.db) == contents(built()))
+        self.assertEqual(os.listdir(self.scratch), [])
+
+    def test_again_does_nothing_even_under_another_name_and_without_colmap(self):
+        shutil.copy(built(), self.db)
+        shutil.copy(built().with_suffix(".html"), self.dir / "set.html")
+        before = [path.stat().st_mtime_ns for path in self.dir.glob("set.*")]
+        self.env["PATH"] = ""
+        result = self.run_program("build", self.copy_recording("moved"), recording(), "-o", self.db)
+        self.assertIn("already stored as 'tiny'; up to date", result.stderr)
+        self.assertEqual([path.stat().st_mtime_ns for path in self.dir.glob("set.*")], before)
+
+    def test_changed_options_redo_only_what_they_affect(self):
+        shutil.copy(built(), self.db)
+        self.env["PATH"] = ""  # So a second reconstruction would fail.
+        self.run_program("build", recording(), "-o", self.db, "--gap", 20)
+        self.assertEqual(query(self.db, "SELECT DISTINCT frame2 - frame1 FROM pair_info"), [(20,)])
+
+        self.run_program("sync", self.db)
+        self.assertEqual(len(self.info()[0]["stages"]), 5)
+        self.run_program("sync", self.db, "--force")
+        self.assertEqual(query(self.db, "SELECT posed_frames, pairs, verdict FROM sequence_info"),
+                         [(0, 0, None)])
+
+    def test_fuse_keeps_what_sync_was_told_and_strict_reports_a_bad_verdict(self):
+        shutil.copy(built(), self.db)
+        self.run_program("sync", self.db, "--time-offset", "-1700000000.000000001",
+                         "--mount", "-y,x,z")
+        for stage in STAGES[2:]:
+            self.run_program(stage, self.db)
+        sequence, = self.info()
+        self.assertEqual(sequence["stages"][1]["options"]["time_offset_ns"], -1700000000000000001)
+        self.assertEqual(sequence["time_offset_s"], -1.7e9)
+        for found, quarter_turn_about_z in zip(sequence["mount"], [0.5**0.5, 0, 0, 0.5**0.5]):
+            self.assertAlmostEqual(found, quarter_turn_about_z)
+        self.assertEqual(sequence["verdict"], "bad")
+        self.run_program("validate", self.db, "--strict", status=3)
+        self.run_program("info", built(), "--strict")
+
+    def test_a_batch_keeps_namesakes_and_goes_past_a_bad_recording(self):
+        walks = [self.copy_recording(f"day{k}/it's a -wälk", variant=k) for k in (1, 2)]
+        (self.copy_recording("bad") / "imu.csv").unlink()
+        result = self.run_program("ingest", "bad", *walks, walks[0], "-o", "new/set.db", "--jobs", 2,
+                                  status=1)
+        self.assertIn("1 of 4 failed", result.stderr)
+        self.assertEqual(names(self.dir / "new/set.db"), ["it's a -wälk", "it's a -wälk-2"])
+
+    def test_bad_input_leaves_the_dataset_untouched(self):
+        def cut(path, share):
+            os.truncate(path, int(path.stat().st_size * share))
+
+        shutil.copy(built(), self.db)
+        faults = {
+            "no-video": lambda folder: (folder / "video.mp4").unlink(),
+            "no-log": lambda folder: (folder / "imu.csv").unlink(),
+            "empty-video": lambda folder: cut(folder / "video.mp4", 0),
+            "empty-log": lambda folder: cut(folder / "imu.csv", 0),
+            "cut-video": lambda folder: cut(folder / "video.mp4", 0.6),
+            "short-log": lambda folder: cut(folder / "imu.csv", 0.02),
+            "missing": shutil.rmtree,
+        }
+        for name, spoil in faults.items():
+            with self.subTest(name):
+                spoil(self.copy_recording(name))
+                self.expect_failure("build", name, "-o", self.db, saying=[name, ";"])
+        good = self.copy_recording("good", variant=1)
+        self.expect_failure("build", good, "-o", self.db, "--calibration", "no.yaml",
+                            saying=["no.yaml"])
+        self.expect_failure("build", "cut-video", "-o", "new.db", saying=["cut-video"])
+        self.assertTrue(self.db.read_bytes() == built().read_bytes())
+        self.assertEqual([path.name for path in self.dir.glob("*.*")], ["set.db"])
+        self.assertEqual(os.listdir(self.scratch), [])
+
+    def test_missing_colmap_is_told_once_before_any_work(self):
+        self.env["PATH"] = ""
+        result = self.run_program("build", recording(), self.copy_recording("other", variant=1),
+                                  "-o", self.db, status=1)
+        self.assertRegex(result.stderr, r"^plumbline: colmap: [^\n]*\n$")
+        self.assertFalse(self.db.exists())
+
+    def test_a_foreign_file_is_refused_untouched(self):
+        with contextlib.closing(sqlite3.connect(self.db)) as db:
+            db.execute("CREATE TABLE thesis (chapter)")
+        before = self.db.read_bytes()
+        for words in [("build", recording(), "-o", self.db), ("merge", built(), "-o", self.db),
+                      ("info", self.db), ("sync", self.db)]:
+            self.expect_failure(*words, saying=[self.db, "not a plumbline dataset"])
+        self.assertEqual(self.db.read_bytes(), before)
+
+    def test_check_needs_no_colmap_and_writes_nothing(self):
+        self.env["PATH"] = ""
+        result = self.run_program("check", "--video", recording() / "video.mp4",
+                                  "--imu", recording() / "imu.csv", "--json")
+        self.assertLessEqual({"time_offset_s", "verdict", "findings"},
+                             json.loads(result.stdout).keys())
+        result = self.run_program("check", recording(), "--json")
+        truth = json.loads(recording().with_suffix(".truth.json").read_text())
+        self.assertAlmostEqual(json.loads(result.stdout)["time_offset_s"], truth["time_offset_s"],
+                               delta=0.005)
+        self.assertNotRegex(result.stderr, "[\r\x1b]")
+        self.assertEqual(os.listdir(self.dir) + os.listdir(self.scratch), ["tmp"])
+
+    def test_a_terminal_gets_one_line_that_is_erased_at_the_end(self):
+        screen, terminal = pty.openpty()
+        self.env["TERM"] = "xterm"
+        self.run_program("check", recording(), stderr=terminal)
+        shown = os.read(screen, 1 << 16).decode()
+        os.close(screen)
+        os.close(terminal)
+        self.assertRegex(shown, r"^(\rtiny: [^\r\n]*\x1b\[K)+\r\x1b\[K$")
