@@ -52,7 +52,8 @@ InertialFit FitSegments(const SyncInputs& inputs, const Decision& decision,
     return {};
   }
   std::vector<InertialPath> paths;
-  for (const Segment& segment : segments) {
+  for (Segment segment : segments) {
+    std::erase_if(segment, [&](const Shot& shot) { return IsAmong(shot.frame, decision.astray); });
     paths.emplace_back(segment, inputs.sensors, alignment, ClockOf(alignment, inputs.timeline));
   }
   return FitInertial(paths);

@@ -150,6 +150,7 @@ InertialFit FitInertial(const std::vector<InertialPath>& paths) {
     fit.segments[owners[k]] = SegmentOf(parts[k], solution, kShared + 3 * k);
   }
   fit.accel_bias_m_s2 = solution.parameters.segment<3>(kBias);
+  fit.accel_bias_sigma_m_s2 = WorstSigma(solution.covariance.block<3, 3>(kBias, kBias));
   fit.imu_in_cam_m = solution.parameters.segment<3>(kLever);
   return fit;
 }

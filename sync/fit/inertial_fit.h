@@ -21,6 +21,7 @@ struct FittedSegment {
 struct InertialFit {
   std::vector<std::optional<FittedSegment>> segments;  // Nothing for one that is too short.
   Eigen::Vector3d accel_bias_m_s2 = Eigen::Vector3d::Zero();
+  double accel_bias_sigma_m_s2 = 0.0;  // Along its worst direction.
   Eigen::Vector3d imu_in_cam_m = Eigen::Vector3d::Zero();
 };
 

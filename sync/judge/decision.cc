@@ -90,6 +90,21 @@ void TakeClock(const SyncInputs& inputs, const Estimate& estimate, bool rough, D
   }
 }
 
+// With half a second either side, since the edges of a stretch are known only so well.
+void TakeAstray(const SyncInputs& inputs, const Estimate& estimate, Decision& decision) {
+  constexpr double kMarginS = 0.5;
+  if (inputs.sensors.gyro.empty() || inputs.GravityIsGiven()) return;
+  const std::vector<double>& times_s = inputs.timeline.times_s();
+  const auto frames_before = [&](double time_s) {
+    return static_cast<int>(std::ranges::lower_bound(times_s, time_s) - times_s.begin());
+  };
+  for (const Stretch& stretch : estimate.astray) {
+    decision.astray.push_back(
+        {frames_before(stretch.begin_s - kMarginS), frames_before(stretch.end_s + kMarginS) - 1});
+    decision.findings.push_back(GyroAstray(decision.astray.back()));
+  }
+}
+
 bool ClocksOverlap(const SyncInputs& inputs) {
   const Clock clock = inputs.ExpectedClock();
   const Signal& log = inputs.sensors.Leading();
@@ -136,6 +151,8 @@ Decision Decide(const SyncInputs& inputs, const Matching& matching, bool rough) 
   } else if (matching.outcome == Outcome::kMatched) {
     TakeClock(inputs, matching.estimates[0], rough, decision);
     TakeGyro(matching.estimates[0], decision);
+    // Tracks on a blank wall go astray by themselves; only poses can accuse the gyro.
+    if (!rough) TakeAstray(inputs, matching.estimates[0], decision);
     TakeMount(inputs, matching.estimates[0], rough, decision);
     if (matching.shake_share) decision.findings.push_back(LensSteadied(*matching.shake_share));
   } else if (matching.outcome == Outcome::kMismatch) {
@@ -159,6 +176,11 @@ Decision Decide(const SyncInputs& inputs, const Matching& matching, bool rough) 
   // Axes that are mirrored for one sensor are most likely mirrored for both.
   alignment.accel_factor = std::copysign(inputs.sensors.accel_factor, alignment.gyro_factor);
   return decision;
+}
+
+bool IsAmong(int frame, const std::vector<FrameRange>& ranges) {
+  return std::ranges::any_of(
+      ranges, [&](const FrameRange& range) { return range.first <= frame && frame <= range.last; });
 }
 
 Clock ClockOf(const ImuAlignment& alignment, const Timeline& timeline) {

@@ -14,6 +14,7 @@ struct Decision {
   ImuAlignment alignment;  // The accelerometer's sign is not yet checked.
   double bias_sigma_rad_s = 0.02;
   bool stabilised = false;
+  std::vector<FrameRange> astray;  // Frames at which the gyro does not follow the camera.
   std::vector<Finding> findings;
 };
 
@@ -21,6 +22,9 @@ struct Decision {
 // nothing. The user's values come before both. `rough` is for a matching against the image, which
 // poses will refine.
 Decision Decide(const SyncInputs& inputs, const Matching& matching, bool rough);
+
+// Whether a frame lies in one of the ranges.
+bool IsAmong(int frame, const std::vector<FrameRange>& ranges);
 
 // The clock of an alignment that has an offset.
 Clock ClockOf(const ImuAlignment& alignment, const Timeline& timeline);

@@ -130,8 +130,9 @@ void AddDown(const SyncInputs& inputs, const Decision& decision,
   for (std::size_t k = 0; k < lacks.size(); ++k) {
     if (lacks[k] != Lack::kNone) continue;
     const Vector3d down = *decision.alignment.cam_from_imu * (-sign * *up++);
-    if (down.norm() > 0.5)
-      gravity.frames[k].down = down;  // A sensor that is not yet awake reads 0.
+    // A sensor that is not yet awake reads 0.
+    if (down.norm() > 0.5 && !IsAmong(static_cast<int>(k), decision.astray))
+      gravity.frames[k].down = down;
   }
   gravity.findings = LackFindings(lacks, inputs.timeline.times_s());
   if (sources.size() == 1 && sources[0] == &inputs.sensors.accel_m_s2) {

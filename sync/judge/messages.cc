@@ -72,6 +72,14 @@ Finding NoOffsetFits() {
           "speed, and that stabilisation was off."};
 }
 
+Finding GyroAstray(FrameRange frames) {
+  return {"gravity_mismatch", kWarning,
+          "The gyroscope follows the poses elsewhere but not in these frames, so they get no "
+          "gravity. A clock may have jumped, stabilisation may have set in, or something that "
+          "moves may fill the picture. If the frames matter, record them again.",
+          frames};
+}
+
 Finding MountFound(const Eigen::Quaterniond& cam_from_imu, bool mirrored, bool against_nominal) {
   const Eigen::Matrix3d cam_from_log = cam_from_imu.matrix() * (mirrored ? -1 : 1);
   std::string axes;

@@ -18,6 +18,8 @@ Finding OffsetUnknown(const Matching& matching, bool clocks_overlap);
 Finding GivenOffsetMissesLog();
 Finding NoOffsetFits();
 
+Finding GyroAstray(FrameRange frames);
+
 Finding MountFound(const Eigen::Quaterniond& cam_from_imu, bool mirrored, bool against_nominal);
 Finding LooseMount(double sigma_deg);
 Finding GivenMountDisagrees(double apart_deg);

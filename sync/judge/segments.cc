@@ -122,7 +122,7 @@ void AddSegmentFits(const SyncInputs& inputs, const std::vector<Segment>& segmen
     }
     fusion.findings.push_back(finding);
   }
-  if (any_fused && fit.accel_bias_m_s2.norm() > kLargeAccelBiasMS2) {
+  if (any_fused && fit.accel_bias_m_s2.norm() > kLargeAccelBiasMS2 + fit.accel_bias_sigma_m_s2) {
     fusion.findings.push_back(AccelBias(fit.accel_bias_m_s2.norm()));
   }
 }

@@ -10,6 +10,12 @@
 
 namespace plumbline {
 
+// In frame time.
+struct Stretch {
+  double begin_s = 0.0;
+  double end_s = 0.0;
+};
+
 // One account of how the IMU is tied to the camera: a start for a fit, or its result.
 struct Estimate {
   Clock clock;
@@ -24,6 +30,8 @@ struct Estimate {
   double residual = 0.0;                                       // In the fit's own unit.
   double contrast = 1.0;   // How many times larger the residual is at a wrong time.
   bool consistent = true;  // False if the residual is more than noise can explain.
+  std::vector<Stretch>
+      astray;  // Where it fits far worse than elsewhere, and not much better than a wrong time.
 };
 
 // Refines a start. Nothing if too little of the log overlaps what the camera saw.

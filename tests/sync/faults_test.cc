@@ -231,6 +231,21 @@ TEST(Faults, OnlyTheFramesInAGapLoseTheirGravity) {
   EXPECT_TRUE(fusion.segments[0].metric);
 }
 
+TEST(Faults, FramesAfterAJumpOfTheClockLoseTheirGravity) {
+  for (const double jump_s : {0.1, 2.0}) {
+    Trial trial({.duration_s = 20});
+    for (int k = 510; k < 600; ++k) trial.recording.frames[k].time_ns += ToNanoseconds(jump_s);
+    trial.recording.imu = SimulateSensors({.duration_s = 24}).recording.imu;
+    trial.Run();
+    SCOPED_TRACE(trial.Findings());
+    EXPECT_TRUE(trial.Found("gravity_mismatch", Severity::kWarning));
+    const Fusion& fusion = *trial.made.sequence.fusion;
+    for (int k = 0; k < 470; ++k) ASSERT_TRUE(fusion.gravity[k].down) << k;
+    for (int k = 510; k < 600; ++k) ASSERT_FALSE(fusion.gravity[k].down) << k;
+    EXPECT_LT(trial.DownErrorDeg(), 0.5);
+  }
+}
+
 TEST(Faults, StabilisationIsSeenWithoutPoses) {
   Trial trial;
   Stabilise(1.0, {1, 1, 1})(trial);
