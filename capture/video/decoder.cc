@@ -88,7 +88,8 @@ class Decoder : public FrameSource {
   // Each picture is labelled with its packet, so one that fails is missed and cannot shift others.
   void SendNext() {
     if (next_packet_ < std::ssize(packets_)) {
-      SendPacket(*codec_, source_.Read(next_packet_), next_packet_);
+      SendPacket(*codec_, source_.Read(next_packet_), next_packet_,
+                 packets_[next_packet_].keyframe);
     } else {
       avcodec_send_packet(codec_.get(), nullptr);
     }

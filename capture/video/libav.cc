@@ -30,6 +30,18 @@ void SetByName(const std::string& name, int (*from_name)(const char*), Enum& fie
   if (value >= 0) field = static_cast<Enum>(value);
 }
 
+// How many pictures a decoder must hold back. Left to guess, H.264's drops one while it learns.
+int ReorderDepth(const std::vector<PacketInfo>& packets) {
+  constexpr std::ptrdiff_t kDeepest = 16;
+  std::ptrdiff_t depth = 0;
+  for (auto packet = packets.begin(); packet != packets.end(); ++packet) {
+    const auto shown_later = [&](const PacketInfo& other) { return other.pts > packet->pts; };
+    const auto first = packet - std::min(packet - packets.begin(), kDeepest);
+    depth = std::max(depth, std::count_if(first, packet, shown_later));
+  }
+  return static_cast<int>(depth);
+}
+
 }  // namespace
 
 void SilenceLibav() {
@@ -55,6 +67,7 @@ LibavPtr<AVCodecContext> OpenCodec(const VideoStream& stream, int threads) {
   codec->height = stream.height;
   codec->max_pixels = kMaxImagePixels;
   codec->thread_count = threads;
+  codec->has_b_frames = ReorderDepth(stream.packets);
   SetByName(stream.colour_range, av_color_range_from_name, codec->color_range);
   SetByName(stream.colour_primaries, av_color_primaries_from_name, codec->color_primaries);
   SetByName(stream.colour_transfer, av_color_transfer_from_name, codec->color_trc);
@@ -72,12 +85,15 @@ LibavPtr<AVCodecContext> OpenCodec(const VideoStream& stream, int threads) {
   return codec;
 }
 
-int SendPacket(AVCodecContext& codec, std::span<const std::uint8_t> bytes, std::int64_t label) {
+int SendPacket(AVCodecContext& codec, std::span<const std::uint8_t> bytes, std::int64_t label,
+               bool keyframe) {
   if (bytes.empty()) return 0;  // An empty packet would mean the end of the stream.
   const LibavPtr<AVPacket> packet(av_packet_alloc());
   if (const int code = av_new_packet(packet.get(), static_cast<int>(bytes.size()))) return code;
   std::copy(bytes.begin(), bytes.end(), packet->data);
   packet->pts = label;
+  // Without the flag, a PNG is added to the picture before it.
+  if (keyframe) packet->flags |= AV_PKT_FLAG_KEY;
   return avcodec_send_packet(&codec, packet.get());
 }
 

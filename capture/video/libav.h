@@ -32,7 +32,8 @@ std::string LibavMessage(int code);
 LibavPtr<AVCodecContext> OpenCodec(const VideoStream& stream, int threads);
 
 // The decoder returns `label` as the pts of the frame that these bytes make. Gives libav's code.
-int SendPacket(AVCodecContext& codec, std::span<const std::uint8_t> bytes, std::int64_t label);
+int SendPacket(AVCodecContext& codec, std::span<const std::uint8_t> bytes, std::int64_t label,
+               bool keyframe);
 
 // Fills in the stream's codec, size and colours. Throws Error if the size is past the limit.
 void DescribePictures(const AVCodecParameters& parameters, const std::filesystem::path& file,
