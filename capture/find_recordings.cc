@@ -58,7 +58,7 @@ class Finder {
       std::vector<Found> found = inner.InFolder(preview.root(), 0);
       for (Found& one : found) {
         const bool at_root = one.source.path == preview.root();
-        one.source = {at_root ? NameOf(zip) : one.source.name, zip,
+        one.source = {at_root || found.size() == 1 ? NameOf(zip) : one.source.name, zip,
                       at_root ? "" : one.source.path.lexically_relative(preview.root())};
       }
       return found;
@@ -102,7 +102,6 @@ std::vector<RecordingSource> FindRecordings(const fs::path& path) {
   if (found.empty()) return {{NameOf(path), path}};
   std::vector<RecordingSource> sources;
   for (Found& one : found) sources.push_back(std::move(one.source));
-  if (sources.size() == 1 && sources[0].path == path) sources[0].name = NameOf(path);
   std::ranges::stable_sort(sources, {}, &RecordingSource::name);
   return sources;
 }

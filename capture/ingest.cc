@@ -48,9 +48,9 @@ void ReplaceLog(Intake& intake) {
 void Read(const RecordingSource& source, Intake& intake) {
   fs::path path = source.path;
   if (IsZip(path)) {
-    // A video needs the files beside it.
     const fs::path& inside = source.inside;
-    path = intake.Unpack(path, inside.has_extension() ? inside.parent_path() : inside);
+    const fs::path folder = inside.has_extension() ? inside.parent_path() : inside;
+    path = intake.Unpack(path, folder);
     if (!inside.empty()) path /= inside;
   }
   if (IsFolder(path) && path != intake.options.video) {

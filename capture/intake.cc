@@ -42,6 +42,10 @@ std::string Intake::ReadText(const fs::path& path) { return DecodeText(ReadFile(
 Table Intake::ReadTable(const fs::path& path) { return Table(path, ReadFile(path)); }
 
 fs::path Intake::Unpack(const fs::path& zip, const fs::path& only_under) {
+  constexpr std::size_t kMostZips = 3;  // A recording's, a log's inside it, and one named apart.
+  if (zips.size() == kMostZips) {
+    throw Error(zip, "zips are nested deeper than the limit of 3", "unpack the outer ones");
+  }
   files.push_back(zip);
   zips.push_back(
       std::make_unique<UnpackedZip>(zip, UnpackedZip::Options{options.scratch_dir, only_under}));

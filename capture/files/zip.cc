@@ -138,10 +138,13 @@ void UnpackedZip::Unpack(const Options& options) {
   std::vector<char> block(options.first_bytes_only ? kPreviewBytes : kBlockBytes);
   while (archive_entry* entry = NextEntry(zip_, reader.get())) {
     const fs::path name = SafeName(zip_, entry);
-    if (archive_entry_filetype(entry) != AE_IFREG || !IsUnder(name, options.only_under)) continue;
+    const bool wanted = IsUnder(name, options.only_under) || name.extension() == ".yaml";
+    if (archive_entry_filetype(entry) != AE_IFREG || !wanted) continue;
     std::error_code error;
     fs::create_directories((root_ / name).parent_path(), error);
     std::ofstream file(root_ / name, std::ios::binary);
+    if (options.first_bytes_only && (name.extension() == ".png" || name.extension() == ".jpg"))
+      continue;
     while (const la_ssize_t count = archive_read_data(reader.get(), block.data(), block.size())) {
       if (count < 0) throw Damaged(zip_, reader.get());
       if ((bytes_left -= count) < 0) throw TooLarge(zip_);  // The table of contents may lie.

@@ -12,7 +12,7 @@ class UnpackedZip {
  public:
   struct Options {
     std::filesystem::path scratch_dir;  // Empty: the system's.
-    std::filesystem::path only_under;   // A folder in the zip. Empty: all of it.
+    std::filesystem::path only_under;   // This folder, and calibrations. Empty: everything.
     bool first_bytes_only = false;      // Enough to recognise what it holds.
   };
 

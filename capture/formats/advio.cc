@@ -53,9 +53,7 @@ void Read(const Folder& folder, Intake& intake) {
   imu.gyro_unit_known = imu.accel_unit_known = true;
   intake.OpenVideoIn(phone);
   intake.SetPhoneMount();
-  const Table frames = intake.ReadTable(phone / "frames.csv");
-  const auto rows = ReadSeries(frames, {0, {}, kSecondNs, true}, intake.recording.findings);
-  UseFrameRows(frames.file(), FrameRowsOf(rows), intake);
+  UseFrameTable(intake.ReadTable(phone / "frames.csv"), {.time_unit_ns = kSecondNs}, intake);
   if (const std::optional<fs::path> file = FindCalibration(phone)) {
     intake.files.push_back(*file);
     const bool landscape = intake.recording.width > intake.recording.height;  // It is for portrait.

@@ -36,9 +36,7 @@ void Read(const Folder& folder, Intake& intake) {
     UseListedImages(list, 0, 1, camera / "data", intake);
   } else {
     intake.OpenVideo(camera / "data");
-    UseFrameRows(list.file(),
-                 FrameRowsOf(ReadSeries(list, {.frames = true}, intake.recording.findings)),
-                 intake);
+    UseFrameTable(list, {}, intake);
   }
   if (const auto body_from_cam = BodyFromSensor(camera, intake)) {
     intake.recording.imu.nominal_cam_from_imu =

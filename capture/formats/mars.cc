@@ -35,10 +35,6 @@ void ReadImu(const Folder& folder, Intake& intake) {
   intake.DeclareUnits(AccelSign::kUp);
 }
 
-std::vector<SeriesRow> ReadTimes(const Table& table, Intake& intake) {
-  return ReadSeries(table, {.frames = true}, intake.recording.findings);
-}
-
 std::optional<std::int64_t> DurationNs(const Table& table, int row, std::optional<int> column) {
   const double value = table.Number(row, column).value_or(0);
   if (value <= 0 || value > 1e11) return std::nullopt;
@@ -46,9 +42,10 @@ std::optional<std::int64_t> DurationNs(const Table& table, int row, std::optiona
 }
 
 // Android logs every camera result, whether or not it became a frame, so the join is by time.
-void ReadMetadata(const Table& table, const std::vector<SeriesRow>& results, Intake& intake) {
+void ReadMetadata(const Table& table, Intake& intake) {
   constexpr std::int64_t kRoundingNs = 1000;
   Recording& recording = intake.recording;
+  const std::vector<SeriesRow> results = ReadSeries(table, {.frames = true}, recording.findings);
   std::vector<std::vector<double>> pinholes;
   std::vector<double> readouts_s;
   for (RecordedFrame& frame : recording.frames) {
@@ -90,15 +87,11 @@ void Read(const Folder& folder, Intake& intake) {
   intake.OpenVideoIn(folder);  // On iOS it comes from the Photos library, under any name.
   intake.SetPhoneMount();
   const auto frame_lists = folder.EndingIn({"frame_timestamps.txt"});
-  if (!frame_lists.empty()) {
-    const auto rows = ReadTimes(intake.ReadTable(frame_lists[0]), intake);
-    UseFrameRows(frame_lists[0], FrameRowsOf(rows), intake);
-  }
+  if (!frame_lists.empty()) UseFrameTable(intake.ReadTable(frame_lists[0]), {}, intake);
   if (folder.Has("movie_metadata.csv")) {
     const Table metadata = intake.ReadTable(folder / "movie_metadata.csv");
-    const std::vector<SeriesRow> results = ReadTimes(metadata, intake);
-    if (frame_lists.empty()) UseFrameRows(metadata.file(), FrameRowsOf(results), intake);
-    ReadMetadata(metadata, results, intake);
+    if (frame_lists.empty()) UseFrameTable(metadata, {}, intake);
+    ReadMetadata(metadata, intake);
   }
   if (intake.recording.frames.empty()) return UseVideoTimes(intake);
   if (folder.Has("edge_epochs.txt")) MoveToImuClock(folder / "edge_epochs.txt", intake);

@@ -43,9 +43,7 @@ void Read(const Folder& folder, Intake& intake) {
   std::erase_if(lists,
                 [](const fs::path& list) { return Contains(list.filename().native(), "recsync"); });
   if (lists.empty()) return UseVideoTimes(intake);
-  const auto rows =
-      ReadSeries(intake.ReadTable(lists[0]), {0, {}, 1.0, true}, intake.recording.findings);
-  UseFrameRows(lists[0], FrameRowsOf(rows), intake);
+  UseFrameTable(intake.ReadTable(lists[0]), {.time_unit_ns = 1.0}, intake);
 }
 
 }  // namespace

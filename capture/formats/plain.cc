@@ -44,14 +44,15 @@ bool ReadOwnLog(const Folder& folder, Intake& intake) {
   const std::vector<fs::path> files = LogFilesIn(folder);
   for (const fs::path& file : files) ReadLogFile(file, intake);
   if (!files.empty()) return true;
-  const std::vector<fs::path> exports = ExportsIn(folder);
-  if (exports.size() == 1) {
+  if (!intake.options.video.empty()) {
+    intake.OpenVideoIn(folder);
+    if (ReadEmbeddedLog(intake)) return true;
+  }
+  if (const std::vector<fs::path> exports = ExportsIn(folder); exports.size() == 1) {
     ReadLog(exports[0], intake);
     return true;
   }
-  if (intake.options.video.empty()) return false;
-  intake.OpenVideoIn(folder);
-  if (ReadEmbeddedLog(intake)) return true;
+  if (!intake.video) return false;
   // A table whose columns do not tell is still the likeliest log, and its reader says what to do.
   std::vector<fs::path> tables = folder.EndingIn({".csv", ".tsv"});
   std::erase(tables, folder / "frames.csv");
@@ -80,8 +81,7 @@ void ReadFrames(const Folder& folder, Intake& intake) {
     return UseListedImages(table, time, *name, images, intake);
   }
   intake.OpenVideoIn(folder);
-  const auto rows = ReadSeries(table, {.time = time, .frames = true}, intake.recording.findings);
-  UseFrameRows(*list, FrameRowsOf(rows), intake);
+  UseFrameTable(table, {.time = time}, intake);
 }
 
 // Whether a file in an app's folder is its log, rather than one that the user has put there.
@@ -142,9 +142,12 @@ void ReadLog(const fs::path& path, Intake& intake) {
   const Folder folder(ParentOf(path));
   const Format* format = intake.options.columns.empty() ? RecogniseFormat(folder) : nullptr;
   if (format != nullptr && IsAppsLog(path, *format)) return ReadFolder(folder, intake);
+  // accel.csv and gyro.csv are one log.
   const std::vector<fs::path> usual = LogFilesIn(folder, true);
-  if (std::ranges::count(usual, folder.path() / path.filename()) == 0)
+  const fs::path listed = folder.path() / path.filename();
+  if (std::ranges::count(usual, listed) == 0 || listed == folder / "gravity.csv") {
     return ReadLogFile(path, intake);
+  }
   for (const fs::path& file : usual) ReadLogFile(file, intake);
 }
 

@@ -67,6 +67,12 @@ void FillIn(const PlacedRows& placed, Intake& intake) {
   SetFrames(std::move(frames), true, intake);
 }
 
+std::vector<RecordedFrame> FrameRowsOf(const std::vector<SeriesRow>& rows) {
+  std::vector<RecordedFrame> frames;
+  for (const SeriesRow& row : rows) frames.push_back({row.time_ns});
+  return frames;
+}
+
 void UseImageNames(Intake& intake) {
   const fs::path& folder = intake.video->path;
   const std::vector<fs::path> images = Folder(folder).Images();
@@ -79,8 +85,7 @@ void UseImageNames(Intake& intake) {
     throw Error(folder, "the images have no times",
                 "add a frames.csv with one timestamp per image, or name each after its time");
   }
-  const auto rows = ReadSeries(Table(folder, names), {.frames = true}, intake.recording.findings);
-  UseFrameRows(folder, FrameRowsOf(rows), intake);
+  UseFrameTable(Table(folder, names), {}, intake);
 }
 
 // Slow motion and time lapses play at another rate than they were captured at.
@@ -175,10 +180,22 @@ void UseNumberedFrames(const fs::path& file, const std::map<int, RecordedFrame>&
   FillIn(placed, intake);
 }
 
-std::vector<RecordedFrame> FrameRowsOf(const std::vector<SeriesRow>& rows) {
-  std::vector<RecordedFrame> frames;
-  for (const SeriesRow& row : rows) frames.push_back({row.time_ns});
-  return frames;
+void UseFrameTable(const Table& table, SeriesLayout layout, Intake& intake) {
+  layout.frames = true;
+  const std::vector<SeriesRow> rows = ReadSeries(table, layout, intake.recording.findings);
+  const std::vector<int>& stored_numbers = intake.video->stored_number_of_frame;
+  const int last = table.RowCount() - 1;
+  // An unreadable last row may as well be junk, unless it was cut off.
+  const bool row_per_frame = table.RowCount() == std::ssize(stored_numbers) &&
+                             (rows.back().table_row == last || table.IsCutOff(last)) &&
+                             std::ranges::is_sorted(rows, {}, &SeriesRow::table_row);
+  if (row_per_frame && std::ssize(rows) < table.RowCount()) {
+    std::map<int, RecordedFrame> numbered;
+    for (const SeriesRow& row : rows) numbered[stored_numbers[row.table_row]] = {row.time_ns};
+    UseNumberedFrames(table.file(), numbered, 0, intake);
+  } else {
+    UseFrameRows(table.file(), FrameRowsOf(rows), intake);
+  }
 }
 
 std::map<int, RecordedFrame> NumberedRowsOf(const Table& table,

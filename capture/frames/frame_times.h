@@ -23,8 +23,8 @@ void UseFrameRows(const std::filesystem::path& file, std::vector<RecordedFrame> 
 void UseNumberedFrames(const std::filesystem::path& file, const std::map<int, RecordedFrame>& rows,
                        int spare_rows, Intake& intake);
 
-// A table's times as frame rows.
-std::vector<RecordedFrame> FrameRowsOf(const std::vector<SeriesRow>& rows);
+// A table with one row per frame. A row that cannot be read still holds its frame's place.
+void UseFrameTable(const Table& table, SeriesLayout layout, Intake& intake);
 
 // The rows by the number in their first value.
 std::map<int, RecordedFrame> NumberedRowsOf(const Table& table, const std::vector<SeriesRow>& rows);

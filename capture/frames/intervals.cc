@@ -16,6 +16,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 struct Reading {
   double cost_s2 = kInfinity;
+  double worst_miss_s = 0;
   std::vector<int> in_longer;
 };
 
@@ -23,7 +24,7 @@ struct Reading {
 // starts afresh, so a clock that runs at a slightly other rate does not add up.
 Reading Walk(const std::vector<std::int64_t>& shorter, const std::vector<std::int64_t>& longer,
              int start, double slack_s) {
-  Reading reading{0.0, {start}};
+  Reading reading{.cost_s2 = 0, .in_longer = {start}};
   for (std::size_t k = 1; k < shorter.size(); ++k) {
     const int from = reading.in_longer.back();
     const int last_possible = static_cast<int>(longer.size() - (shorter.size() - k));
@@ -34,6 +35,7 @@ Reading Walk(const std::vector<std::int64_t>& shorter, const std::vector<std::in
     int to = from + 1;
     while (to < last_possible && miss_s(to + 1) < miss_s(to)) ++to;
     reading.cost_s2 += std::pow(std::max(miss_s(to) - slack_s, 0.0), 2);
+    reading.worst_miss_s = std::max(reading.worst_miss_s, miss_s(to));
     reading.in_longer.push_back(to);
   }
   return reading;
@@ -58,12 +60,13 @@ std::optional<IndexPairs> MatchIntervals(const std::vector<std::int64_t>& a_ns,
     if (reading.cost_s2 < best.cost_s2) std::swap(reading, best);
     second_cost_s2 = std::min(second_cost_s2, reading.cost_s2);
   }
-  // In all, the best misses by under half an interval, and the next by three times as much.
+  // The best must explain every interval, and the next be worse by far more than chance allows.
   constexpr double kLeastEvidenceS = 0.5e-3;
-  const double miss_s = std::sqrt(best.cost_s2);
-  if (miss_s > 0.5 * interval_s || std::sqrt(second_cost_s2) < 3 * miss_s + kLeastEvidenceS) {
-    return std::nullopt;
-  }
+  constexpr double kSigmas = 7;
+  const double sigma_s = std::sqrt(best.cost_s2 / static_cast<double>(shorter.size() - 1));
+  const bool fits = best.worst_miss_s < 0.5 * interval_s && sigma_s < 0.1 * interval_s;
+  const double evidence_s = std::sqrt(second_cost_s2 - best.cost_s2);
+  if (!fits || evidence_s < kSigmas * sigma_s + kLeastEvidenceS) return std::nullopt;
   IndexPairs pairs;
   for (int k = 0; k < std::ssize(shorter); ++k) {
     pairs.push_back(a_shorter ? std::pair(k, best.in_longer[k]) : std::pair(best.in_longer[k], k));

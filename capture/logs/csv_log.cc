@@ -61,13 +61,14 @@ struct Triple {
   std::optional<Unit> unit;
 };
 
-// The columns prefix + x, y and z, each perhaps followed by its unit, as in "gyro_x_dps".
+// The columns prefix + x, y and z, or x + prefix and so on; each perhaps followed by its unit, as
+// in "gyro_x_dps".
 std::optional<Triple> FindTriple(const Table& table, std::string_view prefix) {
   Triple triple;
   for (const char axis : {'x', 'y', 'z'}) {
     const std::string stem = std::string(prefix) + axis;
     const auto found = std::ranges::find_if(table.columns(), [&](const Column& column) {
-      return column.name == stem ||
+      return column.name == stem || column.name == axis + std::string(prefix) ||
              (column.name.starts_with(stem) && ParseUnit(column.name.substr(stem.size())));
     });
     if (found == table.columns().end()) return std::nullopt;
@@ -102,8 +103,10 @@ Triples FindSensors(const Table& table) {
     const bool g_for_gravity = prefix == "g" && triple->unit && !triple->unit->of_gyro;
     offer(g_for_gravity ? Sensor::kGravity : sensor, *triple);
   }
-  if (const auto alpha = FindTriple(table, "alpha"); alpha && FindTriple(table, "omega")) {
-    offer(Sensor::kAccel, *alpha);  // Kalibr's names.
+  if (const std::optional<Triple> alpha = FindTriple(table, "alpha")) {
+    // Acceleration to Kalibr, and angular velocity to Stray Scanner.
+    if (FindTriple(table, "omega")) offer(Sensor::kAccel, *alpha);
+    if (FindTriple(table, "a")) offer(Sensor::kGyro, *alpha);
   }
   const auto count = std::ranges::count_if(triples, [](const auto& t) { return t.has_value(); });
   const std::optional<Sensor> named = SensorInName(table.file());

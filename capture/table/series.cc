@@ -98,7 +98,10 @@ std::optional<double> MedianStep(const std::vector<RawTime>& raw_times) {
     const auto wide = static_cast<long double>(time.whole) - raw_times.front().whole;
     times.push_back(static_cast<double>(wide) + time.fraction);
   }
-  std::sort(times.begin(), times.end());
+  // Rows in rough order stay so: sorting two joined recordings would halve their steps.
+  std::size_t steps_back = 0;
+  for (std::size_t k = 1; k < times.size(); ++k) steps_back += times[k] < times[k - 1];
+  if (10 * steps_back > times.size()) std::sort(times.begin(), times.end());
   std::vector<double> steps;
   for (std::size_t k = 1; k < times.size(); ++k) {
     if (times[k] > times[k - 1]) steps.push_back(times[k] - times[k - 1]);
@@ -115,7 +118,7 @@ double ChooseTimeUnitNs(const Table& table, const SeriesLayout& layout, const Ra
   if (!step) return named.value_or(1.0);
   if (named) {
     const double step_s = *step * *named / kSecondNs;
-    if (step_s > 2e-5 && (step_s < 4 || layout.frames)) return *named;
+    if (layout.frames ? step_s > 5e-4 : step_s > 2e-5 && step_s < 4) return *named;
     throw Error(table.Where(raw.rows.front().table_row),
                 fmt::format("in the header's unit, rows are {:.3g} s apart", step_s),
                 "correct the unit, or export the times again with all their digits");

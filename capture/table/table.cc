@@ -172,7 +172,8 @@ bool Table::LastRowLooksCut() const {
   if (last < 5 || rows_.back().start + rows_.back().length < text_.size()) return false;
   const auto digits_in_last_cell = [&](int row) {
     const CellList cells = Cells(row);
-    return cells.empty() ? 0 : std::count_if(cells.back().begin(), cells.back().end(), IsDigit);
+    const std::size_t filled = FilledWidth(cells);
+    return filled == 0 ? 0 : std::ranges::count_if(cells[filled - 1], IsDigit);
   };
   std::vector<std::ptrdiff_t> usual;
   for (int row = std::max(0, last - kCompared); row < last; ++row) {
@@ -231,6 +232,7 @@ bool Table::IsAligned(const CellList& cells) const {
 std::vector<std::vector<double>> Table::AllNumbers(int count) const {
   std::vector<std::vector<double>> rows(RowCount());
   for (int row = 0; row < RowCount(); ++row) {
+    if (IsCutOff(row)) throw Error(Where(row), "the last line is cut off", "get a complete copy");
     const CellList cells = Cells(row);
     for (const std::string_view cell : cells) {
       if (const auto number = ParseNumber(cell, decimal_mark_)) rows[row].push_back(*number);

@@ -110,14 +110,13 @@ std::vector<std::string_view> SplitCells(std::string_view line, char delimiter) 
     if (by_blanks && at == line.size()) break;
     const bool quoted = at < line.size() && (line[at] == '"' || line[at] == '\'');
     const std::size_t closing = quoted ? ClosingQuote(line, at) : kNone;
-    std::size_t end = kNone;
-    if (closing != kNone) {
-      end = by_blanks ? line.find_first_of(kBlanks, closing) : line.find(delimiter, closing);
-      cells.push_back(Trim(line.substr(at + 1, closing - at - 1)));
-    } else {
-      end = by_blanks ? EndOfWord(line, at) : line.find(delimiter, at);
-      cells.push_back(Trim(line.substr(at, end - at)));
-    }
+    const std::size_t from = closing == kNone ? at : closing;
+    const std::size_t end = !by_blanks         ? line.find(delimiter, from)
+                            : closing == kNone ? EndOfWord(line, at)
+                                               : line.find_first_of(kBlanks, closing);
+    const std::string_view cell = Trim(line.substr(at, end - at));
+    const bool wholly_quoted = closing != kNone && cell.size() == closing + 1 - at;
+    cells.push_back(wholly_quoted ? Trim(cell.substr(1, cell.size() - 2)) : cell);
     if (end == kNone) break;
     at = end + 1;
   }
