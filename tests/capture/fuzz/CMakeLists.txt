@@ -1,0 +1,21 @@
+option(PLUMBLINE_FUZZ "Build parsers_fuzz, which needs Clang's libFuzzer" OFF)
+
+if(PLUMBLINE_FUZZ)
+  # The parsers are compiled again, with coverage and sanitizers.
+  file(GLOB sources ${PROJECT_SOURCE_DIR}/capture/table/*.cc)
+  foreach(source capture/files/file capture/geometry capture/logs/camm capture/logs/gpmf
+                 capture/logs/gpmf_items capture/logs/samples capture/video/scrub
+                 capture/video/scrub_image schema/camera schema/statistics)
+    list(APPEND sources ${PROJECT_SOURCE_DIR}/${source}.cc)
+  endforeach()
+  add_executable(parsers_fuzz parsers_fuzz.cc ${sources})
+  set(flags -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+  target_compile_options(parsers_fuzz PRIVATE ${flags} -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS)
+  target_link_options(parsers_fuzz PRIVATE ${flags})
+  set_target_properties(parsers_fuzz PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+else()
+  add_library(parsers_fuzz OBJECT parsers_fuzz.cc)  # So that it keeps compiling.
+endif()
+target_include_directories(parsers_fuzz PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(parsers_fuzz PRIVATE Eigen3::Eigen fmt::fmt)
+plumbline_compile_options(parsers_fuzz)
