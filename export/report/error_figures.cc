@@ -80,11 +80,15 @@ Curve Cdf(std::vector<double> errors_deg) {
   return curve;
 }
 
-// A solver has one colour in every figure; the dashes tell its gravity.
-Stroke StrokeOf(const Method& method) {
+// A solver's place in every legend, and so its colour.
+std::ptrdiff_t Rank(const Method& method) {
   constexpr std::array<std::string_view, kPalette.size() - 1> kSolvers = {
       "OPT", "LIN", "OPT+LM", "5PC", "OPT-S", "LIN-S", "5PC+LM", "3PC", "8PC"};
-  return {.colour = kPalette[std::ranges::find(kSolvers, method.solver) - kSolvers.begin()],
+  return std::ranges::find(kSolvers, method.solver) - kSolvers.begin();
+}
+
+Stroke StrokeOf(const Method& method) {
+  return {.colour = kPalette[Rank(method)],
           .width_px = 1.5,
           .dashes = method.gravity == "fused"  ? "5 3"
                     : method.gravity == "none" ? "1.5 1.5"
@@ -146,7 +150,10 @@ std::string ErrorFigures(const SolverErrors& errors) {
     groups[group].push_back(&entry);
   }
   std::string html;
-  for (const auto& [group, methods] : groups) {
+  for (auto& [group, methods] : groups) {
+    std::ranges::stable_sort(methods, {}, [](const auto* entry) {
+      return std::pair(Rank(entry->first), entry->first.gravity != "imu");
+    });
     html += CdfFigure(methods, &MethodErrors::rotation_deg, "rotation", group);
     html += CdfFigure(methods, &MethodErrors::translation_deg, "translation", group);
   }

@@ -14,7 +14,7 @@
 namespace plumbline {
 
 // The gyro over the image motion: before sync, after it, and along the whole sequence.
-std::string SyncFigures(const Sequence& sequence);
+std::string SyncFigures(const Sequence& sequence, std::span<const FrameInfo> frames);
 
 // Gravity's disagreement with the poses, over time.
 std::string GravityFigure(const Sequence& sequence, std::span<const FrameInfo> frames);

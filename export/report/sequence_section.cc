@@ -99,7 +99,7 @@ std::string SequenceHtml(const SequenceInfo& info, const Sequence& sequence, Pac
   SolverErrors errors;
   if (sequence.validation) AddSolverErrors(sequence.validation->pairs, errors);
   html += FactsHtml(info, sequence);
-  html += Part("Gyro against image motion", "", "charts", SyncFigures(sequence));
+  html += Part("Gyro against image motion", "", "charts", SyncFigures(sequence, frames));
   html += Part("Gravity and solvers against the poses", "", "charts",
                GravityFigure(sequence, frames) + ErrorFigures(errors));
   html += Part("Trajectory", TimelineFigure(sequence, frames), "charts",

@@ -20,28 +20,38 @@ struct Rate {
 
 using Rates = std::vector<Rate>;
 
-Rates ImageRates(const Sequence& sequence) {
-  const std::vector<SyncedFrame>& frames = sequence.sync->frames;
+// From the poses where there are any: the sync stage's own estimate mistakes some of the camera's
+// sideways motion for turning.
+Rates ImageRates(const Sequence& sequence, std::span<const FrameInfo> frames) {
+  const std::vector<SyncedFrame>& synced = sequence.sync->frames;
   Rates rates;
-  for (std::size_t k = 0; k + 1 < frames.size(); ++k) {
-    rates.push_back({(SinceStartS(sequence, frames[k].steady_time_ns) +
-                      SinceStartS(sequence, frames[k + 1].steady_time_ns)) /
-                     2});
-    if (frames[k].image_rate_rad_s) rates.back().deg_s = ToDegrees(1) * *frames[k].image_rate_rad_s;
+  for (std::size_t k = 0; k + 1 < synced.size(); ++k) {
+    const double step_s = ToSeconds(synced[k + 1].steady_time_ns - synced[k].steady_time_ns);
+    const std::optional<PosedFrame>& from = frames[k].posed;
+    const std::optional<PosedFrame>& to = frames[k + 1].posed;
+    std::optional<Eigen::Vector3d> rad_s = synced[k].image_rate_rad_s;
+    if (from && to && from->segment == to->segment && step_s > 0) {
+      rad_s = Log(from->cam_from_world.rotation * to->cam_from_world.rotation.conjugate()) / step_s;
+    }
+    rates.push_back({SinceStartS(sequence, synced[k].steady_time_ns) + step_s / 2});
+    if (rad_s) rates.back().deg_s = ToDegrees(1) * *rad_s;
   }
   return rates;
 }
 
-// The samples during the video, once `offset_ns` is taken off their times.
-Rates GyroRates(const Sequence& sequence, std::span<const ImuSample> gyro, std::int64_t offset_ns,
-                double factor) {
+// The gyro's samples during the video, corrected by as much of `alignment` as is known.
+Rates GyroRates(const Sequence& sequence, const ImuAlignment& alignment) {
   constexpr double kGapS = 0.2;
+  const double duration_s = DurationS(sequence);
+  const Eigen::Quaterniond mount = alignment.cam_from_imu.value_or(Eigen::Quaterniond::Identity());
   Rates rates;
-  for (const ImuSample& sample : gyro) {
-    const double time_s = SinceStartS(sequence, sample.time_ns - offset_ns);
-    if (time_s < 0 || time_s > DurationS(sequence)) continue;
+  for (const ImuSample& sample : sequence.recording.imu.gyro_rad_s) {
+    double time_s = SinceStartS(sequence, sample.time_ns - alignment.offset_ns.value_or(0));
+    time_s -= 1e-6 * alignment.drift_ppm.value_or(0) * (time_s - duration_s / 2);
+    if (time_s < 0 || time_s > duration_s) continue;
     if (!rates.empty() && time_s - rates.back().time_s > kGapS) rates.push_back({time_s});
-    rates.push_back({time_s, ToDegrees(factor) * sample.value});
+    const Eigen::Vector3d rad_s = alignment.gyro_factor * sample.value - alignment.gyro_bias_rad_s;
+    rates.push_back({time_s, ToDegrees(1) * (mount * rad_s)});
   }
   return rates;
 }
@@ -88,7 +98,7 @@ double HighestDegS(const Rates& rates) {
   for (const Rate& rate : rates) {
     if (rate.deg_s) speeds.push_back(rate.deg_s->norm());
   }
-  return 1.15 * std::max(1.0, Quantile(speeds, 0.99).value_or(0));
+  return 1.15 * std::max(1.0, Quantile(speeds, 0.998).value_or(0));
 }
 
 std::string AxesFigure(const std::string& title, const Axis& time, double highest_deg_s,
@@ -117,9 +127,9 @@ std::string SpeedFigure(double duration_s, const Rates& image, const Rates& gyro
 
 }  // namespace
 
-std::string SyncFigures(const Sequence& sequence) {
+std::string SyncFigures(const Sequence& sequence, std::span<const FrameInfo> frames) {
   if (!sequence.sync) return AbsentHtml("The sync stage has not run.");
-  const Rates image = ImageRates(sequence);
+  const Rates image = ImageRates(sequence, frames);
   if (std::ranges::none_of(image, [](const Rate& rate) { return rate.deg_s.has_value(); })) {
     return AbsentHtml("No image motion was measured.");
   }
@@ -129,14 +139,12 @@ std::string SyncFigures(const Sequence& sequence) {
 
   const double start_s = LiveliestStartS(image, duration_s);
   const Axis window{"time (s)", start_s, std::min(start_s + kWindowS, duration_s)};
-  const double unit = std::abs(sequence.sync->alignment.gyro_factor);
-  Rates logged = GyroRates(sequence, log, 0, unit);
-  const bool clocks_apart = Within(logged, window).empty();
-  if (clocks_apart) {
-    const std::int64_t apart_ns = log.front().time_ns - sequence.recording.frames.front().time_ns;
-    logged = GyroRates(sequence, log, apart_ns, unit);
-  }
-  const Rates synced = GyroRates(sequence, sequence.sync->gyro_in_cam_rad_s, 0, 1);
+  const ImuAlignment found = FinestAlignment(sequence);
+  ImuAlignment as_logged{.gyro_factor = std::abs(found.gyro_factor)};  // Only the unit is changed.
+  const bool clocks_apart = Within(GyroRates(sequence, as_logged), window).empty();
+  if (clocks_apart) as_logged.offset_ns = log.front().time_ns - frames.front().time_ns;
+  const Rates logged = GyroRates(sequence, as_logged);
+  const Rates synced = found.offset_ns && found.cam_from_imu ? GyroRates(sequence, found) : Rates();
   const Rates shown = Within(image, window);
   const double highest = std::max(HighestDegS(shown), HighestDegS(Within(synced, window)));
   return AxesFigure("Before sync", window, highest, shown, Within(logged, window),
@@ -144,7 +152,7 @@ std::string SyncFigures(const Sequence& sequence) {
                                    "is drawn as starting with the video."
                                  : "The gyro in its own axes and on its own clock.") +
          AxesFigure("After sync", window, highest, shown, Within(synced, window),
-                    synced.empty() ? "The gyro was not found to follow the image."
+                    synced.empty() ? "The gyro could not be tied to the camera."
                                    : "Each thin line should lie on the band of its colour.") +
          SpeedFigure(duration_s, image, synced.empty() ? logged : synced, !synced.empty());
 }

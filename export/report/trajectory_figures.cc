@@ -29,6 +29,7 @@ std::vector<FrameRange> RejectedStretches(const Sequence& sequence) {
 struct LevelSegment {
   int number = 0;
   bool metric = false;
+  bool has_gravity = false;
   std::vector<int> frames;
   std::vector<Eigen::Vector3d> centres;  // For each of `frames`.
   std::vector<Eigen::Vector3d> points;
@@ -55,7 +56,8 @@ LevelSegment Level(std::span<const FrameInfo> frames, const std::vector<int>& se
   const FrameInfo& first = frames[segment.front()];
   const Eigen::Matrix3d level_from_world = LevelFromWorld(frames, segment);
   const Eigen::Vector3d origin = Centre(first.posed->cam_from_world);
-  LevelSegment level{first.posed->segment, first.metric, segment};
+  LevelSegment level{first.posed->segment, first.metric,
+                     MeanDownInWorld(frames, segment).has_value(), segment};
   for (const int k : segment) {
     level.centres.emplace_back(level_from_world *
                                (Centre(frames[k].posed->cam_from_world) - origin));
@@ -128,7 +130,7 @@ std::string SegmentFigure(const LevelSegment& segment, std::span<const FrameRang
   if (!gaps.empty()) chart.Line(gaps, {.colour = kAlarmColour, .dashes = "3 2"}, "no pose");
   chart.Dots({&*path.front(), 1}, {.colour = kPalette[6], .width_px = 6}, "start");
   chart.Dots(cuts, {.colour = kAlarmColour, .width_px = 5}, "poses rejected here");
-  return chart.Html();
+  return chart.Html(segment.has_gravity ? "" : "Without gravity, up is the first frame's top.");
 }
 
 std::string Stretch(FrameRange range, std::size_t frames, std::string_view colour,
@@ -161,8 +163,10 @@ std::string TimelineFigure(const Sequence& sequence, std::span<const FrameInfo> 
       R"(<figure><div class="timeline">{}</div>
 <div class="legend"><span class="muted">Frames 0 to {}:</span>{}{}{}{}{}</div></figure>
 )",
-      stretches, frames.size() - 1, LegendEntry("even segment", {SegmentColour(0), 8}),
-      LegendEntry("odd segment", {SegmentColour(1), 8}),
+      stretches, frames.size() - 1, LegendEntry("posed", {SegmentColour(0), 8}),
+      FramesBySegment(frames).size() > 1
+          ? LegendEntry("posed, in the next segment", {SegmentColour(1), 8})
+          : "",
       LegendEntry("pose without gravity", {kPalette[1], 8}),
       LegendEntry("pose rejected", {kAlarmColour, 8}), LegendEntry("no pose", {"#e6eaef", 8}));
 }

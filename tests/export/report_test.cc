@@ -136,9 +136,9 @@ TEST(Report, SaysWhatIsMissingAtEveryStage) {
   sequence.validation.reset();
   sequence.fusion.reset();
   sequence.reconstruction.reset();
-  sequence.sync->gyro_in_cam_rad_s.clear();
+  sequence.sync->alignment = {};
   for (ImuSample& sample : sequence.recording.imu.gyro_rad_s) sample.time_ns += 1'000'000'000'000;
-  EXPECT_THAT(report(), HasSubstr("not found to follow the image"));
+  EXPECT_THAT(report(), HasSubstr("could not be tied to the camera"));
   EXPECT_THAT(report(), HasSubstr("clocks are far apart"));
   sequence.sync.reset();
   EXPECT_THAT(report(), HasSubstr("the last finished stage is ingest"));
@@ -170,6 +170,28 @@ TEST(Report, TheHorizonAndTheArrowFollowGravity) {
   const std::vector<Eigen::Vector2d> arrow = PathAfter(html, "base64", 2);
   EXPECT_LT(((arrow.at(1) - arrow[0]).normalized() - Eigen::Vector2d(0.1, 1).normalized()).norm(),
             0.01);
+}
+
+TEST(Report, TheGyroLiesOnTheImageMotionOnlyAfterSync) {
+  Workbench bench;
+  bench.Add(SampleSequence(), "");
+  const std::string html = ReadText(bench.Report());
+  const auto distance_px = [&](const std::string& title) {
+    constexpr int kAxesPaths = 2;
+    double worst_px = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto gyro = PathAfter(html, title, kAxesPaths + 3 + axis);
+      for (const Eigen::Vector2d& image : PathAfter(html, title, kAxesPaths + axis)) {
+        const auto nearest = std::ranges::min_element(gyro, {}, [&](const Eigen::Vector2d& point) {
+          return std::abs(point.x() - image.x());
+        });
+        worst_px = std::max(worst_px, (*nearest - image).norm());
+      }
+    }
+    return worst_px;
+  };
+  EXPECT_LT(distance_px("After sync"), 4);
+  EXPECT_GT(distance_px("Before sync"), 20);
 }
 
 TEST(Report, ALongCurveIsThinnedButKeepsItsSpike) {
