@@ -105,10 +105,9 @@ class Exporter {
         format_.has_pairs ? SelectPairs(scene, options_, summary_.warnings) : std::vector<Pair>();
     const Job job{scene,           pairs,         options_,  output_,
                   imported_names_, open_decoder_, progress_, summary_.warnings};
-    job.Reached(0);
+    job.Reached("poses", 0);
     WarnOfMissingGravity(job);
     const Written written = format_.write(job);
-    job.Reached(static_cast<int>(scene.frames().size()));
     if (written.frames == 0) {
       Warn(name, "left out, as it has nothing that this format can hold");
       return;
@@ -129,7 +128,7 @@ class Exporter {
                   "`plumbline info` shows what it holds");
     }
     description_.Write(format_, options_, summary_.warnings, output_);
-    summary_.files = output_.Commit();
+    summary_.files = output_.Commit(progress_);
     return summary_;
   }
 

@@ -1,7 +1,6 @@
 #include "export/output_dir.h"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <sys/file.h>
 #include <unistd.h>
 
@@ -9,15 +8,12 @@
 #include <array>
 #include <cerrno>
 #include <cstdio>
+#include <fstream>
 #include <memory>
 #include <system_error>
 #include <vector>
 
-extern "C" {
-#include <libavutil/mem.h>
-#include <libavutil/sha.h>
-}
-
+#include "export/sha256.h"
 #include "schema/error.h"
 
 namespace plumbline {
@@ -41,21 +37,20 @@ void MakeFolder(const fs::path& path) {
 // Also waits for the file to reach the disk, where a network file system reports a full one.
 std::string SyncAndHash(const fs::path& path) {
   const File file = OpenFile(path, "r+be");
-  const std::unique_ptr<AVSHA, void (*)(void*)> hash(av_sha_alloc(), av_free);
-  if (!hash) throw std::bad_alloc();
-  av_sha_init(hash.get(), 256);
-  std::array<std::uint8_t, 1 << 16> block;
+  Sha256 hash;
+  std::array<char, 1 << 16> block;
   while (const std::size_t size = std::fread(block.data(), 1, block.size(), file.get())) {
-    av_sha_update(hash.get(), block.data(), size);
+    hash.Add({block.data(), size});
   }
   if (std::ferror(file.get()) || fsync(fileno(file.get())) != 0) ThrowWriteError(path, errno);
-  std::array<std::uint8_t, 32> digest;
-  av_sha_final(hash.get(), digest.data());
-  return fmt::format("{:02x}", fmt::join(digest, ""));
+  return hash.Finish();
 }
 
+// Other tools write manifests too, so it has to be ours.
 bool IsExport(const fs::path& folder) {
-  return fs::exists(folder / "manifest.json") && fs::exists(folder / "SHA256SUMS");
+  std::string start(64, '\0');
+  std::ifstream(folder / "manifest.json").read(start.data(), std::ssize(start));
+  return start.find(R"("generator": "plumbline")") != std::string::npos;
 }
 
 fs::path Resolve(const fs::path& folder) {
@@ -141,14 +136,17 @@ void OutputDir::Append(const fs::path& relative, std::string_view bytes) const {
   AppendToFile(Place(relative), bytes);
 }
 
-int OutputDir::Commit() {
+int OutputDir::Commit(const Progress& progress) {
   std::vector<std::string> files;
   for (const fs::directory_entry& entry : fs::recursive_directory_iterator(new_dir_)) {
     if (entry.is_regular_file()) files.push_back(entry.path().lexically_relative(new_dir_));
   }
   std::sort(files.begin(), files.end());
   std::string sums;
-  for (const std::string& file : files) sums += SyncAndHash(new_dir_ / file) + "  " + file + "\n";
+  for (std::size_t k = 0; k < files.size(); ++k) {
+    progress("writing checksums", static_cast<double>(k) / files.size());
+    sums += SyncAndHash(new_dir_ / files[k]) + "  " + files[k] + "\n";
+  }
   Append("SHA256SUMS", sums);
   SyncAndHash(new_dir_ / "SHA256SUMS");
 

@@ -3,6 +3,8 @@
 #include <filesystem>
 #include <string_view>
 
+#include "schema/progress.h"
+
 namespace plumbline {
 
 // An export's folder. It is filled under a hidden name beside its destination, and appears there
@@ -24,7 +26,7 @@ class OutputDir {
   void Append(const std::filesystem::path& relative, std::string_view bytes) const;
 
   // Adds SHA256SUMS and moves the folder into place. Returns the number of files.
-  int Commit();
+  int Commit(const Progress& progress);
 
  private:
   void CheckDestination() const;

@@ -54,10 +54,8 @@ void Hdf5Writer::Write(const std::string& name, int value) {
 
 void Hdf5Writer::Write(const std::string& name, const std::string& value) {
   const Handle type{H5Tcopy(H5T_C_S1)};
-  H5Tset_size(type.id, H5T_VARIABLE);
-  H5Tset_cset(type.id, H5T_CSET_UTF8);
-  const char* text = value.c_str();
-  WriteArray(name, {1}, type.id, &text);
+  H5Tset_size(type.id, value.size() + 1);  // A variable length is many times slower to write.
+  WriteArray(name, {1}, type.id, value.c_str());
 }
 
 void Hdf5Writer::WriteArray(const std::string& name, std::initializer_list<std::size_t> shape,

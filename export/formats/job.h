@@ -23,8 +23,9 @@ struct Job {
 
   void Warn(const std::string& message) const { warnings.push_back(scene.name() + ": " + message); }
 
-  void Reached(int frame) const {
-    progress("export " + scene.name(),
+  // Tells how far the writing of one part, such as "images", has come.
+  void Reached(std::string_view part, int frame) const {
+    progress("writing " + std::string(part) + " of " + scene.name(),
              std::min(1.0, static_cast<double>(frame) / scene.frames().size()));
   }
 };

@@ -8,10 +8,10 @@
 namespace plumbline {
 namespace {
 
-constexpr std::string_view kLayout = R"(The layout of the Phone dataset of Ding et al., "Globally
-Optimal Relative Pose Estimation with Gravity Prior". Each folder `NN` is one run of consecutive
-frames that share a segment and have both a pose and gravity. Line k of its text files belongs to
-frame k of its video, from 0.
+constexpr std::string_view kLayout =
+    R"(The layout of the published Phone dataset. Each folder `NN` is one run of consecutive frames that
+share a segment and have both a pose and gravity. Line k of its text files belongs to frame k of its
+video, from 0.
 
 | File | Content |
 |---|---|
@@ -20,7 +20,7 @@ frame k of its video, from 0.
 | `NN/NN_gravity.txt` | 9 numbers a line: the rotation G by rows. **Its second row is `down`**, so G·down = (0, 1, 0), and G13 = 0 |
 | `index.csv` | Each folder's sequence, segment, first frame in that sequence, and whether its unit is the metre |
 | `extras/NN_calibration.csv` | Intrinsics. A model's unused coefficients are 0 |
-| `extras/NN_timestamps.csv` | Each frame's time as recorded, its time on the IMU's clock, and its camera |
+| `extras/NN_timestamps.csv` | Each frame's time as recorded (nominal if imported), its time on the IMU's clock, and its camera |
 | `extras/NN_pairs.csv` | Each pair's relative pose and its uncertainty. Frames are numbered as in `NN` |
 | `extras/NN_matches.csv` | The pairs' matches, in pixels |
 | `extras/NN_points.ply` | The segment's 3D points, in the world of the poses |

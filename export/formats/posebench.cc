@@ -64,7 +64,7 @@ Written WritePosebench(const Job& job) {
   int pairs = 0;
   int sparse = 0;
   for (const Pair* pair : PairsWithDirection(job)) {
-    job.Reached(pair->frame1);
+    job.Reached("pairs", pair->frame1);
     const std::vector<Match> matches = job.scene.Matches(*pair);
     if (matches.size() < kLeastMatches) {
       ++sparse;

@@ -55,7 +55,7 @@ void WriteMatchTable(const Job& job, std::span<const Pair> pairs, int first_fram
                      const std::filesystem::path& file, bool key_column) {
   Table table(job, file, "frame1,frame2,x1,y1,x2,y2", key_column);
   for (const Pair& pair : pairs) {
-    job.Reached(pair.frame1);
+    job.Reached("matches", pair.frame1);
     for (const Match& match : job.scene.Matches(pair)) {
       table.Add(fmt::format("{},{},{:.3f},{:.3f},{:.3f},{:.3f}", pair.frame1 - first_frame,
                             pair.frame2 - first_frame, match.pixel1.x(), match.pixel1.y(),

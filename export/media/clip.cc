@@ -50,7 +50,7 @@ void Copy(const Job& job, const Excerpt& excerpt, const std::filesystem::path& p
   Mp4Writer file(path, video.Stream(), FrameRateHz(job.scene.frames()), excerpt.reorder_frames);
   int packet = excerpt.first_packet;
   for (const int frame : excerpt.frames) {
-    job.Reached(packet);
+    job.Reached("video", packet);
     const std::vector<std::uint8_t> bytes = video.Read(packet);
     file.Write({{bytes.begin(), bytes.end()}, frame, video.Stream().packets[packet].keyframe});
     ++packet;
@@ -61,7 +61,7 @@ void Copy(const Job& job, const Excerpt& excerpt, const std::filesystem::path& p
 void Reencode(const Job& job, FrameRange range, const std::filesystem::path& path) {
   const std::unique_ptr<FrameSource> source = job.open_decoder(*job.scene.video());
   const auto read = [&](int frame) {
-    job.Reached(frame);
+    job.Reached("video", frame);
     return job.scene.MapImage(frame, source->Read(frame, PixelFormat::kRgb));
   };
   const double rate_hz = FrameRateHz(job.scene.frames());

@@ -40,7 +40,7 @@ TrackColours WriteImages(const Job& job, std::span<const int> frames,
     frames = frames.subspan(batch.size());
     std::vector<Image> images;
     for (const int frame : batch) {
-      job.Reached(frame);
+      job.Reached("images", frame);
       images.push_back(source->Read(frame, PixelFormat::kRgb));
       if (!tracked.empty()) colours.Sample(tracked.at(frame), images.back());
     }

@@ -1,4 +1,4 @@
 plumbline_test(export ONE_PROCESS
-               LINK plumbline::export plumbline::reconstruct test_synthetic fmt::fmt
-                    nlohmann_json::nlohmann_json opencv::core opencv::calib3d opencv::imgcodecs
-                    opencv::imgproc opencv::video)
+               LINK plumbline::export plumbline::reconstruct plumbline::sync plumbline::validate
+                    test_synthetic fmt::fmt nlohmann_json::nlohmann_json opencv::core
+                    opencv::calib3d opencv::imgcodecs opencv::imgproc opencv::video)

@@ -188,6 +188,7 @@ TEST(ExportFolder, ReplacesOnlyAnExportAndOnlyByForce) {
   const fs::path mine = bench.dir() / "mine";
   fs::create_directory(mine);
   WriteText(mine / "thesis.tex", "precious");
+  WriteText(mine / "manifest.json", R"({"generator": "other"})");
   for (const fs::path& folder : {mine, mine / "thesis.tex", bench.dir().path()}) {
     EXPECT_THAT(Refusal(bench, {.format = "tum", .output_dir = folder, .force = true}),
                 HasSubstr("folder with -o"));

@@ -1,8 +1,13 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "capture/ingest.h"
+#include "reconstruct/reconstruct.h"
+#include "sync/fuse.h"
+#include "sync/synchronise.h"
 #include "tests/export/fixture.h"
 #include "tests/export/readers.h"
+#include "validate/validate.h"
 
 namespace plumbline {
 namespace {
@@ -138,6 +143,29 @@ TEST(Phone, ReorderedVideoIsCutAtAnyFrame) {
   }
 }
 
+TEST(Phone, FramesHiddenByAnEditListStayOut) {
+  const TempDir dir;
+  RunOk({"ffmpeg", "-noautorotate", "-i", SampleVideo(), "-vf", "tpad=start=3", "-preset",
+         "ultrafast", dir / "padded.mp4"});
+  RunOk({"ffmpeg", "-ss", "0.1", "-i", dir / "padded.mp4", "-c", "copy", dir / "trimmed.mp4"});
+  Workbench bench;
+  bench.Add(SampleSequence(), dir / "trimmed.mp4");
+  bench.Export({.format = "phone"});
+  EXPECT_GT(WorstPsnr(bench.out(), "00", DecodeGrey(dir / "padded.mp4", kSize, false), 3), 40);
+}
+
+TEST(Phone, AnOddSizeIsKept) {
+  const TempDir dir;
+  RunOk({"ffmpeg", "-f", "lavfi", "-i", "testsrc=size=161x121", "-frames:v", "2", "-c:v", "png",
+         dir / "odd.mov"});
+  Workbench bench;
+  bench.Add(Imported("a", {{1, 0, 0}, {1, 0, 0}}), dir / "odd.mov");
+  bench.Export({.format = "phone", .upright = true});
+  const std::string probe = RunOk({"ffprobe", "-show_streams", bench.out() / "00/00.m4v"});
+  EXPECT_THAT(probe, HasSubstr("\nwidth=121\nheight=161\n"));
+  EXPECT_THAT(probe, HasSubstr("nb_frames=2\n"));
+}
+
 TEST(Phone, ImportedFoldersKeepTheirNumbers) {
   Workbench bench;
   bench.Add(SampleSequence("07"));
@@ -149,6 +177,38 @@ TEST(Phone, ImportedFoldersKeepTheirNumbers) {
     folders.push_back(row[0] + "=" + row[1]);
   }
   EXPECT_THAT(folders, ElementsAre("folder=sequence", "00=07", "02=other", "03=03", "01=01"));
+}
+
+TEST(Phone, ThePublishedDatasetComesOutAsItWentIn) {
+  SKIP_WITHOUT_TEST_DATA();
+  const fs::path published = TestDataPath("published-phone");
+  Workbench bench;
+  for (const char* name : {"01", "02", "03"}) {
+    Sequence sequence{OpenRecording(FindRecordings(published / name).at(0)).recording};
+    const Recording& recording = sequence.recording;
+    sequence.sync = Synchronise(recording, {}, {});
+    sequence.reconstruction =
+        Reconstruct(recording, {}, *sequence.sync, nullptr, {}, IgnoreProgress);
+    sequence.fusion = Fuse(recording, *sequence.sync, *sequence.reconstruction, {});
+    sequence.validation = Validate(sequence, nullptr, {}, IgnoreProgress);
+    bench.Add(sequence, "");
+  }
+  bench.Export({.format = "phone"});
+  EXPECT_FALSE(fs::exists(bench.out() / "00"));
+  for (const std::string name : {"01", "02", "03"}) {
+    EXPECT_EQ(std::distance(fs::directory_iterator(bench.out() / name), {}), 2);
+    for (const std::string& file : {name + "_pose.txt", name + "_gravity.txt"}) {
+      const std::vector<Words> wanted = ReadWords(published / name / file, '\t');
+      const std::vector<Words> lines = ReadWords(bench.out() / name / file, '\t');
+      ASSERT_EQ(lines.size(), wanted.size());
+      for (std::size_t k = 0; k < lines.size(); ++k) {
+        ASSERT_EQ(lines[k].size(), wanted[k].size());
+        for (std::size_t n = 0; n + 1 < lines[k].size(); ++n) {
+          ASSERT_NEAR(std::stod(lines[k][n]), std::stod(wanted[k][n]), 1e-6) << file << k;
+        }
+      }
+    }
+  }
 }
 
 }  // namespace

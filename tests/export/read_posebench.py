@@ -9,7 +9,7 @@ import h5py
 def read_side(pair, side):
     camera = pair["camera" + side]
     return {
-        "model": camera["model"][0].decode(),
+        "model": camera["model"].asstr()[0],
         "width": int(camera["width"][0]),
         "height": int(camera["height"][0]),
         "params": camera["params"][:].tolist(),
