@@ -135,7 +135,7 @@ std::vector<Vector3d> SmoothUp(const Signal& accel_m_s2, const Signal& gyro,
   if (times_s.empty()) return {};
   const double from_s = std::max({times_s[0] - kMarginS, accel_m_s2.begin_s(), gyro.begin_s()});
   const double to_s = std::min({times_s.back() + kMarginS, accel_m_s2.end_s(), gyro.end_s()});
-  const int count = std::max(1, static_cast<int>((to_s - from_s) / kStepS));
+  const int count = std::max(1, static_cast<int>(std::lround((to_s - from_s) / kStepS)));
   const Vector3d given_bias = correction.bias_rad_s;
   std::vector<Vector3d> up_in_imu;  // At the steps, from the round before.
   for (int round = 1;; ++round) {
