@@ -10,7 +10,7 @@ namespace {
 
 // A fit's own covariance takes the errors of its sightings as independent, and they are not. This
 // is the measured ratio of true error to that sigma; docs/ground-truth.md has the method.
-constexpr double kSigmaInflation = 1.0;
+constexpr double kSigmaInflation = 1.35;
 
 PosedFrame ToPosedFrame(int segment, const View& view) {
   const Eigen::Quaterniond rotation = Eigen::Quaterniond(view.cam_from_world).normalized();

@@ -12,6 +12,7 @@
 #include "reconstruct/refine/grow.h"
 #include "reconstruct/refine/triangulate.h"
 #include "reconstruct/seed.h"
+#include "reconstruct/veto/parallax.h"
 #include "reconstruct/veto/veto.h"
 #include "schema/error.h"
 
@@ -23,6 +24,7 @@ constexpr double kSeedSigmaPx = 1.0;
 constexpr double kSeedLeniency = 5;
 
 constexpr double kMinRetryS = 1.0;
+constexpr double kGainNoise = 0.001;  // What a perfect gyro and lens still show.
 
 // The order of the steps. docs/ground-truth.md gives the reason for each.
 class Reconstructor {
@@ -35,10 +37,10 @@ class Reconstructor {
         start_(StartingCamera(recording, sync, options)),
         scene_{Optics(start_), kSeedSigmaPx * footage_.pixel_scale},
         veto_(footage_),
-        shutter_known_(recording.shutter.has_value()) {
+        given_shutter_(sync.stabilised ? std::nullopt : recording.shutter) {
     adjust_.each_iteration = [this] { Report(); };
     if (!options.calibration) adjust_.free_terms.set(Optics::kFocal).set(Optics::kK1);
-    if (recording.shutter) scene_.optics.SetShutter(*recording.shutter);
+    scene_.optics.SetShutter(given_shutter_.value_or(Shutter()));
     keyframes_ = ChooseKeyframes(footage_, LensOf(start_), {0, footage_.FrameCount() - 1});
   }
 
@@ -91,7 +93,7 @@ class Reconstructor {
     veto_.Apply(kSeedLeniency, scene_);
     Report(0.02);
     PoseAllFrames(footage_, options_.threads, scene_);  // For the motion during each keyframe.
-    const bool estimate_shutter = !shutter_known_ && footage_.interval_s < kMaxVideoIntervalS;
+    const bool estimate_shutter = footage_.interval_s < kMaxVideoIntervalS;
     if (estimate_shutter) adjust_.free_terms.set(Optics::kReadoutX).set(Optics::kReadoutY);
     Report(0.05);
     Refit();
@@ -100,8 +102,9 @@ class Reconstructor {
     Refit();
     Report(0.25);
     if (scene_.models.empty()) return;
-    if (estimate_shutter) shutter_known_ = ChooseShutter(footage_.interval_s, adjust_, scene_);
-    if (!options_.calibration) ChooseLensModel(adjust_, scene_);
+    shutter_measured_ = estimate_shutter && ChooseShutter(footage_.interval_s, adjust_, scene_);
+    if (!shutter_measured_) scene_.optics.SetShutter(given_shutter_.value_or(Shutter()));
+    if (!options_.calibration) ChooseLensModel(footage_, adjust_, scene_);
     Triangulate(footage_, scene_);
     Report(0.45);
   }
@@ -111,8 +114,8 @@ class Reconstructor {
     const auto mostly_contradicted = [&](const Scene& scene) {
       return scene.models.empty() || GyroCheck(footage_, scene.models).FailedShare() > 0.5;
     };
-    auto state = std::tie(scene_, adjust_, shutter_known_, footage_.gyro);
-    const auto save = [&] { return std::tuple(scene_, adjust_, shutter_known_, footage_.gyro); };
+    auto state = std::tie(scene_, adjust_, shutter_measured_, footage_.gyro);
+    const auto save = [&] { return std::tuple(scene_, adjust_, shutter_measured_, footage_.gyro); };
     const auto seeded = save();
     const bool suspect = !scene_.models.empty() && mostly_contradicted(scene_);
     Calibrate();
@@ -129,9 +132,15 @@ class Reconstructor {
     }
   }
 
+  void Judge() {
+    veto_.Apply(1, scene_);
+    std::erase_if(scene_.models,
+                  [&](const Model& model) { return !ShowsParallax(scene_.optics, model); });
+  }
+
   void Extend() {
     PoseAllFrames(footage_, options_.threads, scene_);
-    veto_.Apply(1, scene_);
+    Judge();
     Triangulate(footage_, scene_);
     Report(0.5);
     GrowModels(footage_, keyframes_, veto_, scene_, [this] { Report(); });
@@ -178,21 +187,25 @@ class Reconstructor {
     PoseAllFrames(footage_, options_.threads, scene_);
     PoseMargins(footage_, veto_, scene_);
     Report(0.92);
-    veto_.Apply(1, scene_);
+    Judge();
     Report(0.95);
   }
 
   Reconstruction Finish() {
     Reconstruction reconstruction = Assemble(scene_, footage_.FrameCount());
-    if (options_.calibration) reconstruction.cameras = {*options_.calibration};
-    if (shutter_known_) reconstruction.shutter = scene_.optics.GetShutter();
-    if (!options_.calibration && !scene_.models.empty()) {
-      reconstruction.lens_sigma_share = FocalSigmaShare(adjust_, scene_);
-    }
+    // What was fitted to poses that were then refused is no calibration.
+    if (options_.calibration || scene_.models.empty()) reconstruction.cameras = {start_};
+    const bool measured = shutter_measured_ && reconstruction.segments > 0;
+    reconstruction.shutter = measured ? scene_.optics.GetShutter() : given_shutter_;
     reconstruction.findings = ExplainGaps(footage_, reconstruction, veto_.Contradicted());
     std::ranges::move(findings_, std::back_inserter(reconstruction.findings));
     const double gain_error = GyroCheck(footage_, scene_.models).GainError();
-    if (auto finding = JudgeFocalLength(reconstruction.lens_sigma_share, gain_error)) {
+    const bool estimated = !options_.calibration && !scene_.models.empty();
+    const double fit_share = estimated ? FocalSigmaShare(adjust_, scene_) : 0;
+    // The fit cannot see its own bias. The gyro can, though the fault may as well be the gyro's.
+    reconstruction.lens_sigma_share =
+        std::hypot(fit_share, std::max(0.0, std::abs(gain_error) - kGainNoise));
+    if (auto finding = JudgeFocalLength(fit_share, gain_error)) {
       reconstruction.findings.push_back(std::move(*finding));
     }
     Report(1.0);
@@ -205,7 +218,9 @@ class Reconstructor {
   Camera start_;
   Scene scene_;
   Veto veto_;
-  bool shutter_known_ = false;
+  // An app may give the whole sensor's readout though the video is a crop, so ours comes first.
+  std::optional<Shutter> given_shutter_;
+  bool shutter_measured_ = false;
   std::vector<int> keyframes_;
   AdjustOptions adjust_;
   std::vector<Finding> findings_;

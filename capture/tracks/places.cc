@@ -63,6 +63,37 @@ Warp FitWarp(std::span<const Seed> seeds, const Eigen::Vector2f& point,
   return {mean.now + shape * (point - mean.then), shape};
 }
 
+// Where the middle of a cutout correlates best with a window, from the window's middle. OpenCV's
+// matchTemplate goes through Fourier transforms, which at this size is ten times slower.
+std::optional<Eigen::Vector2f> BestShift(const Cutout& cutout, const cv::Mat& window) {
+  constexpr int kSide = 16;
+  constexpr int kWindowSide = Cutout::kSide + 2 * kSearchRadiusPx;
+  // Eigen's rows are the image's columns, so that indices read (x, y).
+  using CutoutBytes = Eigen::Array<std::uint8_t, Cutout::kSide, Cutout::kSide>;
+  using WindowBytes = Eigen::Array<std::uint8_t, kWindowSide, kWindowSide>;
+  Eigen::Array<float, kSide, kSide> wanted =
+      CutoutBytes::Map(cutout.pixels.data()).block<kSide, kSide>(1, 1).cast<float>();
+  wanted -= wanted.mean();
+  wanted /= wanted.matrix().norm();
+  const Eigen::Array<float, kWindowSide, kWindowSide> values =
+      WindowBytes::Map(window.data).cast<float>() - 128;
+
+  std::optional<Eigen::Vector2f> shift;
+  float best = 0.7F;
+  for (int y = 0; y <= 2 * kSearchRadiusPx; ++y) {
+    for (int x = 0; x <= 2 * kSearchRadiusPx; ++x) {
+      const Eigen::Array<float, kSide, kSide> here = values.block<kSide, kSide>(x + 1, y + 1);
+      const float product = (here * wanted).sum();
+      if (product <= 0) continue;
+      const float correlation = product / std::sqrt((here - here.mean()).square().sum());
+      if (correlation <= best) continue;
+      best = correlation;
+      shift = Eigen::Vector2f(x - kSearchRadiusPx, y - kSearchRadiusPx);
+    }
+  }
+  return shift;
+}
+
 // The best fit of a cutout, warped as guessed, within a few pixels of the guess.
 std::optional<Warp> SearchNear(const Cutout& cutout, const cv::Mat& image, const Warp& guess) {
   constexpr int kReachPx = Cutout::kSide / 2 + kSearchRadiusPx;
@@ -75,16 +106,9 @@ std::optional<Warp> SearchNear(const Cutout& cutout, const cv::Mat& image, const
   cv::Mat window;
   cv::warpAffine(image, window, image_from_window, {2 * kReachPx + 1, 2 * kReachPx + 1},
                  cv::INTER_LINEAR | cv::WARP_INVERSE_MAP, cv::BORDER_REPLICATE);
-  const cv::Mat wanted(Cutout::kSide, Cutout::kSide, CV_8U,
-                       const_cast<std::uint8_t*>(cutout.pixels.data()));
-  cv::Mat scores;
-  cv::matchTemplate(window, wanted, scores, cv::TM_CCOEFF_NORMED);
-  double best = 0;
-  cv::Point at;
-  cv::minMaxLoc(scores, nullptr, &best, nullptr, &at);
-  if (best < 0.7) return std::nullopt;
-  const Eigen::Vector2f shift(at.x - kSearchRadiusPx, at.y - kSearchRadiusPx);
-  return Warp{guess.point + guess.shape * shift, guess.shape};
+  const auto shift = BestShift(cutout, window);
+  if (!shift) return std::nullopt;
+  return Warp{guess.point + guess.shape * *shift, guess.shape};
 }
 
 bool Holds(const std::vector<LiveTrack>& tracks, int id) {

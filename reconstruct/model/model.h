@@ -13,6 +13,7 @@ struct Sweep {
   Eigen::Vector3d rate_in_cam_rad_s = Eigen::Vector3d::Zero();
   Eigen::Vector3d acceleration_in_cam_rad_s2 = Eigen::Vector3d::Zero();
   Eigen::Vector3d velocity_in_world = Eigen::Vector3d::Zero();
+  double rate_sigma_rad_s = 1.0;
 };
 
 // A posed frame.

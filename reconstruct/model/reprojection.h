@@ -9,6 +9,7 @@ namespace plumbline {
 // The derivatives of a reprojection error.
 struct Slopes {
   Eigen::Matrix<double, 2, 6> pose;  // By a turn Exp(·) * cam_from_world, then by the centre.
+  Eigen::Matrix<double, 2, 3> rate;  // By the sweep's rate of turn.
   Eigen::Matrix<double, 2, 3> point;
   Eigen::Matrix<double, 2, Optics::kTerms> optics;
 };

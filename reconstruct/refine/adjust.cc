@@ -42,7 +42,8 @@ class SightingCost : public ceres::SizedCostFunction<2, 3, 6, Optics::kTerms> {
                           pixel_, jacobians != nullptr ? &slopes : nullptr);
     // A point that a step throws behind the camera is an outlier; it must not fail the step.
     constexpr double kLostSigmas = 100;
-    if (!error) slopes = {slopes.pose.Zero(), slopes.point.Zero(), slopes.optics.Zero()};
+    if (!error)
+      slopes = {slopes.pose.Zero(), slopes.rate.Zero(), slopes.point.Zero(), slopes.optics.Zero()};
     Eigen::Map<Eigen::Vector2d> residual(residuals);
     residual = error ? Eigen::Vector2d(*error / point_.sigma_px) : Eigen::Vector2d(kLostSigmas, 0);
     if (jacobians == nullptr) return true;

@@ -2,6 +2,8 @@
 
 #include <Eigen/LU>
 
+#include "reconstruct/refine/triangulate.h"
+
 namespace plumbline {
 namespace {
 
@@ -39,7 +41,7 @@ Lens NearestFisheye(const Lens& lens, double max_radius_px) {
 
 }  // namespace
 
-void ChooseLensModel(AdjustOptions& options, Scene& scene) {
+void ChooseLensModel(const Footage& footage, AdjustOptions& options, Scene& scene) {
   AdjustSummary best = Adjust(options, scene.optics, scene.models);
   const auto attempt = [&](const Lens& start, std::initializer_list<int> terms,
                            double least_share) {
@@ -49,16 +51,20 @@ void ChooseLensModel(AdjustOptions& options, Scene& scene) {
     trial.optics.SetLens(start);
     const AdjustSummary result = Adjust(richer, trial.optics, trial.models);
     if (!Significant(best, result, least_share) || !Plausible(trial.optics)) return;
-    std::tie(best, options, scene) = std::tuple(result, richer, std::move(trial));
+    options = richer;
+    scene = std::move(trial);
+    Triangulate(footage, scene);  // The better lens wins back sightings near the corners.
+    best = Adjust(options, scene.optics, scene.models);
   };
 
   attempt(scene.optics.GetLens(), {Optics::kK2}, 0.005);
-  attempt(scene.optics.GetLens(), {Optics::kCentreX, Optics::kCentreY}, 0.005);
   const Lens lens = scene.optics.GetLens();
   const double corner_px = std::hypot(scene.optics.width, scene.optics.height) / 2;
   const bool barrel = lens.distortion[0] * std::pow(corner_px / lens.focal_px.x(), 2) < -0.05;
   if (!lens.fisheye && barrel) attempt(NearestFisheye(lens, 0.85 * corner_px), {Optics::kK2}, 0.01);
-  attempt(scene.optics.GetLens(), {Optics::kAspect, Optics::kP1, Optics::kP2}, 0.02);
+  attempt(scene.optics.GetLens(), {Optics::kCentreX, Optics::kCentreY}, 0.005);
+  attempt(scene.optics.GetLens(), {Optics::kAspect}, 0.005);
+  attempt(scene.optics.GetLens(), {Optics::kP1, Optics::kP2}, 0.02);
 }
 
 bool ChooseShutter(double frame_interval_s, AdjustOptions& options, Scene& scene) {

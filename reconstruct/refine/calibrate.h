@@ -1,5 +1,6 @@
 #pragma once
 
+#include "reconstruct/model/footage.h"
 #include "reconstruct/model/model.h"
 #include "reconstruct/refine/adjust.h"
 
@@ -8,9 +9,9 @@ namespace plumbline {
 // Each of these tries richer or simpler optics on the scene, and keeps those that the sightings
 // call for. `options.free_terms` is updated to match.
 
-// Adds a second radial term, the principal point, a fisheye's geometry and the rarer terms, in
+// Adds a second radial term, a fisheye's geometry, the principal point and the rarer terms, in
 // turn.
-void ChooseLensModel(AdjustOptions& options, Scene& scene);
+void ChooseLensModel(const Footage& footage, AdjustOptions& options, Scene& scene);
 
 // Settles on one direction of readout, or on none. False if the camera turned too little to tell.
 bool ChooseShutter(double frame_interval_s, AdjustOptions& options, Scene& scene);

@@ -42,9 +42,14 @@ std::vector<Link> FindLinks(const Footage& footage, const Model& model, int fram
   return links;
 }
 
+// The unknowns are the pose and the rate of turn during the readout. An error in that rate shears
+// the image, and would pass for a change of pose if the rate were held fixed.
+using Unknowns = Eigen::Matrix<double, 9, 1>;
+using Information = Eigen::Matrix<double, 9, 9>;
+
 struct Normal {
-  PoseCovariance information = PoseCovariance::Zero();
-  Eigen::Matrix<double, 6, 1> gradient = Eigen::Matrix<double, 6, 1>::Zero();
+  Information information = Information::Zero();
+  Unknowns gradient = Unknowns::Zero();
   std::vector<double> sigmas;  // Each link's error.
   int inliers = 0;
   int firm_inliers = 0;
@@ -65,9 +70,10 @@ Normal Linearise(const Optics& optics, const View& view, const std::vector<Link>
     const Eigen::Matrix2d precision = spread.inverse();
     const double squared_sigmas = error->dot(precision * *error);
     const double scaled = squared_sigmas / (noise_ratio * noise_ratio);
-    const Eigen::Matrix<double, 6, 2> weighted =
-        slopes.pose.transpose() * (CauchyWeight(scaled) * precision);
-    normal.information += weighted.lazyProduct(slopes.pose);
+    Eigen::Matrix<double, 9, 2> by_unknowns;
+    by_unknowns << slopes.pose.transpose(), slopes.rate.transpose();
+    const Eigen::Matrix<double, 9, 2> weighted = by_unknowns * (CauchyWeight(scaled) * precision);
+    normal.information += weighted.lazyProduct(by_unknowns.transpose());
     normal.gradient += weighted * *error;
     normal.sigmas.push_back(std::sqrt(squared_sigmas));
     if (scaled > kInlierSigmas * kInlierSigmas) continue;
@@ -80,29 +86,35 @@ Normal Linearise(const Optics& optics, const View& view, const std::vector<Link>
 }  // namespace
 
 std::optional<View> Resect(const Footage& footage, const Scene& scene, const Model& model,
-                           int frame, View guess) {
+                           int frame, const View& guess) {
   const std::vector<Link> links = FindLinks(footage, model, frame);
-  View view = std::move(guess);
+  View view = guess;
   // The loss starts as wide as the guess is wrong, and narrows with the errors.
   const auto noise_of = [](const Normal& normal) {
     return std::max(1.0, Median(normal.sigmas).value_or(0) / 1.1774);
   };
   double noise_ratio = noise_of(Linearise(scene.optics, view, links, 1));
   for (int step = 0; step < kMaxSteps; ++step) {
-    const Normal normal = Linearise(scene.optics, view, links, noise_ratio);
+    Normal normal = Linearise(scene.optics, view, links, noise_ratio);
+    const double rate_weight = std::pow(noise_ratio / guess.sweep.rate_sigma_rad_s, 2);
+    normal.information.diagonal().tail<3>().array() += rate_weight;
+    normal.gradient.tail<3>() +=
+        rate_weight * (view.sweep.rate_in_cam_rad_s - guess.sweep.rate_in_cam_rad_s);
     if (normal.firm_inliers < 3) return std::nullopt;
-    const Eigen::LLT<PoseCovariance> factors(normal.information);
+    const Eigen::LLT<Information> factors(normal.information);
     if (factors.info() != Eigen::Success) return std::nullopt;
-    const Eigen::Matrix<double, 6, 1> change = -factors.solve(normal.gradient);
+    const Unknowns change = -factors.solve(normal.gradient);
     view.cam_from_world =
         (Exp(change.head<3>()) * Eigen::Quaterniond(view.cam_from_world)).normalized().matrix();
-    view.centre += change.tail<3>();
+    view.centre += change.segment<3>(3);
+    view.sweep.rate_in_cam_rad_s += change.tail<3>();
 
     const double last_ratio = std::exchange(noise_ratio, noise_of(normal));
     const bool settled = -change.dot(normal.gradient) < 0.1 * noise_ratio * noise_ratio &&
                          noise_ratio > 0.9 * last_ratio;
     if (!settled) continue;
-    view.covariance = noise_ratio * noise_ratio * factors.solve(PoseCovariance::Identity());
+    const Information covariance = factors.solve(Information::Identity());
+    view.covariance = noise_ratio * noise_ratio * covariance.topLeftCorner<6, 6>();
     const double turn_sigma_deg =
         ToDegrees(std::sqrt(view.covariance.topLeftCorner<3, 3>().trace()));
     const bool supported = normal.firm_inliers >= kMinFirmInliers &&
@@ -120,6 +132,7 @@ std::optional<View> ResectFrom(const Footage& footage, const Scene& scene, const
   if (const auto turn = footage.gyro.Turn(footage.time_s[frame], footage.time_s[from])) {
     guess.cam_from_world = turn->matrix() * guess.cam_from_world;
   }
+  guess.sweep.rate_sigma_rad_s = Sweep().rate_sigma_rad_s;
   SweepFromGyro(footage, frame, guess.sweep);
   return Resect(footage, scene, model, frame, guess);
 }

@@ -10,7 +10,7 @@ namespace plumbline {
 // The pose of a frame from the model's points, starting at `guess`. Nothing unless enough firm
 // points agree on it and pin it down.
 std::optional<View> Resect(const Footage& footage, const Scene& scene, const Model& model,
-                           int frame, View guess);
+                           int frame, const View& guess);
 
 // The same, starting from the posed frame `from`. The gyro may aim the search, and no more.
 std::optional<View> ResectFrom(const Footage& footage, const Scene& scene, const Model& model,

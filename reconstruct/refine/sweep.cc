@@ -3,6 +3,11 @@
 namespace plumbline {
 namespace {
 
+// A gyro errs by its noise and what is left of its bias, and with the rate by its gain and mount.
+constexpr double kGyroSigmaRadS = 0.004;
+constexpr double kGyroSigmaShare = 0.01;
+constexpr double kNeighboursSigmaRadS = 0.03;  // Frames miss the fastest part of a hand's shake.
+
 // Where something is, some time before or after an instant at which it is at zero.
 struct Step {
   double time_s = 0.0;
@@ -32,6 +37,7 @@ bool SweepFromGyro(const Footage& footage, int frame, Sweep& sweep) {
   if (!before || !after) return false;
   std::tie(sweep.rate_in_cam_rad_s, sweep.acceleration_in_cam_rad_s2) =
       Derivatives({-kHalfSpanS, Log(*before)}, {kHalfSpanS, Log(*after)});
+  sweep.rate_sigma_rad_s = kGyroSigmaRadS + kGyroSigmaShare * sweep.rate_in_cam_rad_s.norm();
   return true;
 }
 
@@ -58,6 +64,8 @@ void UpdateSweeps(const Footage& footage, Model& model) {
     if (SweepFromGyro(footage, here->first, view.sweep)) continue;
     std::tie(view.sweep.rate_in_cam_rad_s, view.sweep.acceleration_in_cam_rad_s2) =
         Derivatives(turns[0], turns[1]);
+    const bool known = turns[0].time_s != 0 || turns[1].time_s != 0;
+    view.sweep.rate_sigma_rad_s = known ? kNeighboursSigmaRadS : Sweep().rate_sigma_rad_s;
   }
 }
 

@@ -27,13 +27,11 @@ class Trial {
   Sequence& sequence() { return synthetic_.sequence; }
   const Truth& truth() const { return synthetic_.truth; }
 
-  // Moves every observation to where `move` sends its ray, as seen through `lens`.
-  void Distort(const Lens& lens, const std::function<Eigen::Quaterniond(int frame)>& turn) {
-    std::vector<TrackedFrame>& frames = sequence().tracks.frames;
-    for (int frame = 0; frame < std::ssize(frames); ++frame) {
-      for (Observation& seen : frames[frame].observations) {
+  void SwapLens(const Lens& lens) {
+    for (TrackedFrame& frame : sequence().tracks.frames) {
+      for (Observation& seen : frame.observations) {
         const Eigen::Vector3d ray = *Unproject(LensOf(truth().camera), {seen.x, seen.y});
-        const Eigen::Vector2f pixel = Project(lens, turn(frame) * ray).cast<float>();
+        const Eigen::Vector2f pixel = Project(lens, ray).cast<float>();
         seen = {seen.track, pixel.x(), pixel.y()};
       }
     }
@@ -63,8 +61,6 @@ class Trial {
   struct Errors {
     std::vector<double> rotation_deg;
     std::vector<double> translation_deg;
-    std::vector<double> rotation_sigmas;
-    std::vector<double> translation_sigmas;
   };
   Errors PairErrors() {
     Errors errors;
@@ -74,9 +70,6 @@ class Trial {
       errors.rotation_deg.push_back(AngleBetweenDeg(pair.cam2_from_cam1.rotation, exact.rotation));
       errors.translation_deg.push_back(
           AngleBetweenDeg(pair.cam2_from_cam1.translation, exact.translation));
-      errors.rotation_sigmas.push_back(errors.rotation_deg.back() / *pair.rotation_sigma_deg);
-      errors.translation_sigmas.push_back(errors.translation_deg.back() /
-                                          *pair.translation_sigma_deg);
     }
     return errors;
   }
@@ -124,7 +117,7 @@ TEST(Reconstruct, RecognisesAFisheye) {
   Lens fisheye = LensOf(trial.truth().camera);
   fisheye.fisheye = true;
   fisheye.focal_px *= 1.3;
-  trial.Distort(fisheye, [](int /*frame*/) { return Eigen::Quaterniond::Identity(); });
+  trial.SwapLens(fisheye);
   trial.sequence().sync->focal_px = fisheye.focal_px.x();
   EXPECT_EQ(trial.Run().cameras[0].model, CameraModel::kOpenCvFisheye);
   trial.ExpectAllPosedWell();
@@ -142,10 +135,13 @@ TEST(Reconstruct, InventsNoTranslationWithoutParallax) {
 
 TEST(Reconstruct, LetsNoPairSpanABendThatOnlyTheGyroCanSee) {
   Trial trial({.duration_s = 6});
-  // The images stay perfectly consistent, yet turn 12° further than the phone did.
-  trial.Distort(LensOf(trial.truth().camera), [](int frame) {
-    return Exp({0, 0, ToRadians(12) * std::clamp((frame - 80) / 20.0, 0.0, 1.0)});
-  });
+  // The images are perfectly consistent, but miss 12° of the phone's turn in frames 80 to 100.
+  Sync& sync = *trial.sequence().sync;
+  for (ImuSample& sample : sync.gyro_in_cam_rad_s) {
+    const bool within = sample.time_ns > sync.frames[80].steady_time_ns &&
+                        sample.time_ns < sync.frames[100].steady_time_ns;
+    if (within) sample.value.z() += ToRadians(18);
+  }
   const Reconstruction& result = trial.Run();
   EXPECT_GT(trial.PosedShare(), 0.8);
   EXPECT_FALSE(result.frames[90]);

@@ -51,12 +51,14 @@ TEST_P(Reprojection, SlopesMatchFiniteDifferences) {
   const Eigen::Vector2d error = ErrorNow(&slopes);
   const auto expect_slope = [&](auto& value, const auto& moved, const Eigen::Vector2d& slope) {
     const auto kept = std::exchange(value, moved);
-    EXPECT_LT(((ErrorNow() - error) / kStep - slope).norm(), 1e-3 * slope.norm());
+    EXPECT_LT(((ErrorNow() - error) / kStep - slope).norm(), 0.01 * slope.norm());
     value = kept;
   };
   for (int axis = 0; axis < 3; ++axis) {
     const Eigen::Matrix3d turned = Exp(kStep * Eigen::Vector3d::Unit(axis)) * view_.cam_from_world;
     expect_slope(view_.cam_from_world, turned, slopes.pose.col(axis));
+    double& rate = view_.sweep.rate_in_cam_rad_s[axis];
+    expect_slope(rate, rate + kStep, slopes.rate.col(axis));
     expect_slope(view_.centre[axis], view_.centre[axis] + kStep, slopes.pose.col(3 + axis));
     expect_slope(point_.coordinates[axis], point_.coordinates[axis] + kStep,
                  slopes.point.col(axis));

@@ -1,0 +1,161 @@
+"""Builds whole recordings with default options, and holds the results to the promised figures."""
+
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from measure import Built, RenderErrors, fit_similarity
+
+DATA = Path(os.environ.get("PLUMBLINE_TEST_DATA", Path(__file__).parents[3] / "shared/data"))
+RECORDINGS = DATA / "recordings"
+needs_data = unittest.skipUnless(RECORDINGS.exists(), "no real recordings; set PLUMBLINE_TEST_DATA")
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        self.dir = Path(self.enterContext(tempfile.TemporaryDirectory()))
+
+    def plumbline(self, *arguments):
+        subprocess.run([os.environ["PLUMBLINE"], *arguments, "--quiet"], check=True)
+
+    def build(self, recording, *options):
+        self.plumbline("build", recording, "-o", self.dir / "built.db", "--no-report", *options)
+        return Built(self.dir / "built.db")
+
+    def simulate(self, options):
+        self.plumbline("simulate", "-o", self.dir / "clip", *options.split())
+        return self.dir / "clip", self.dir / "clip.truth.json"
+
+    def assert_whole(self, built):
+        self.assertEqual((built.posed_share, built.info["segments"]), (1, 1))
+
+    def assert_sigmas_fit(self, built, errors):
+        """A sigma is an RMS error, so half of the errors are below about 0.85 of it."""
+        sigmas = built.pairs("rotation_sigma_deg, translation_sigma_deg").T
+        for ratios in (errors.rotation_deg / sigmas[0], errors.translation_deg / sigmas[1]):
+            self.assertGreater(np.median(ratios), 0.4)
+            self.assertLess(np.median(ratios), 1.5)
+            self.assertGreater(np.mean(ratios < 3), 0.98)
+
+
+@needs_data
+class RenderedOrbit(Case):
+    def test(self):
+        built = self.build(RECORDINGS / "rendered-orbit")
+        errors = RenderErrors(built, RECORDINGS / "rendered-orbit.truth.json")
+        self.assert_whole(built)
+        self.assertTrue(built.posed("metric").all())
+        self.assertEqual(built.info["verdict"], "good")
+        self.assertLessEqual(np.median(errors.rotation_deg), 0.003)
+        self.assertLessEqual(np.quantile(errors.rotation_deg, 0.99), 0.02)
+        self.assertLessEqual(np.median(errors.translation_deg), 0.05)
+        self.assertLessEqual(errors.trajectory_m, 0.001)
+        self.assertAlmostEqual(errors.scale, 1, delta=0.005)
+        self.assertLessEqual(np.median(errors.down_deg), 0.6)
+        self.assertLessEqual(np.median(errors.fused_down_deg), 0.06)
+        self.assertLessEqual(errors.offset_s, 0.0005)
+        self.assert_sigmas_fit(built, errors)
+
+
+@needs_data
+class AndroidWalk(Case):
+    def test(self):
+        built = self.build(RECORDINGS / "android-walk")
+        self.assertGreaterEqual(built.posed_share, 0.8)
+        self.assertLessEqual(built.info["segments"], 5)
+        self.assertAlmostEqual(built.info["time_offset_s"], -0.040, delta=0.006)
+        self.assertLessEqual(built.worst_segment_tilt_deg(), 1)
+        self.assertLessEqual(np.median(built.pair_tilts_deg()), 0.3)
+        self.assertLessEqual(np.quantile(built.pair_tilts_deg(), 0.99), 1.5)
+        self.assertLessEqual(built.solver_error_deg("OPT"), 0.6)
+        self.assertLessEqual(built.solver_error_deg("LIN"), 0.6)
+
+
+@needs_data
+class EurocHall(Case):
+    # Published with the EuRoC MAV dataset (Burri et al. 2016): cam0 and the laser tracker's prism.
+    IMU_FROM_CAM = Rotation.from_matrix(
+        [[0.0148655, -0.9998809, 0.0041403], [0.9995572, 0.0149672, 0.0257155], [-0.0257744, 0.0037562, 0.9996607]]
+    )
+    CAM_TO_PRISM_IN_IMU = np.array([0.0748903, -0.0184772, -0.120209]) - [-0.0216401, -0.0646770, 0.0098107]
+
+    def against_tracker(self, built, clock_lead_s):
+        tracker = np.loadtxt(RECORDINGS / "euroc-hall.truth/leica.csv", delimiter=",")
+        tracker_s, frames_s = tracker[:, 0] / 1e9, built.posed("time_ns")[:, 0] / 1e9 + clock_lead_s
+        covered = np.diff(tracker_s)[np.searchsorted(tracker_s, frames_s) - 1] < 0.12
+        truth = np.column_stack([np.interp(frames_s, tracker_s, axis) for axis in tracker[:, 1:].T])
+        lever = (self.IMU_FROM_CAM * built.cam_from_world()).apply(self.CAM_TO_PRISM_IN_IMU, inverse=True)
+        return fit_similarity((built.centres() + lever)[covered], truth[covered])
+
+    def test(self):
+        built = self.build(RECORDINGS / "euroc-hall")
+        self.assertGreaterEqual(built.posed_share, 0.95)
+        self.assertEqual(built.info["segments"], 1)
+        self.assertAlmostEqual(built.info["time_offset_s"], 0, delta=0.002)
+        mount = Rotation.from_quat([built.info["mount_q" + axis] for axis in "xyzw"])
+        self.assertLessEqual(np.degrees((mount * self.IMU_FROM_CAM).magnitude()), 1)
+        miss_m, scale = min(self.against_tracker(built, lead_s) for lead_s in np.arange(0.1, 0.18, 0.002))
+        self.assertLessEqual(miss_m, 0.005)
+        self.assertAlmostEqual(scale, 1, delta=0.02)
+
+
+@needs_data
+class ArkitChair(Case):
+    def test(self):
+        built = self.build(RECORDINGS / "arkit-chair")
+        self.assert_whole(built)
+        self.assertEqual(built.info["frames"], 24)
+        self.assertLessEqual(built.worst_segment_tilt_deg(), 0.7)
+
+
+@needs_data
+class GoproWalk(Case):
+    def test(self):
+        built = self.build(RECORDINGS / "gopro-walk.mp4")
+        self.assertGreaterEqual(built.posed_share, 0.9)
+        self.assertIn("stabilisation", built.findings)
+        self.assertTrue(np.isnan(built.posed("down_x")).all())
+
+
+class RollingShutter(Case):
+    def test(self):
+        clip, truth = self.simulate("--duration 8 --readout 0.025 --portrait --dropped 0.03")
+        built = self.build(clip)
+        errors = RenderErrors(built, truth)
+        self.assert_whole(built)
+        self.assertLessEqual(np.median(errors.rotation_deg), 0.02)
+        self.assertLessEqual(np.quantile(errors.rotation_deg, 0.99), 0.1)
+        self.assertLessEqual(np.median(errors.translation_deg), 0.2)
+        self.assertLessEqual(errors.readout_s, 0.002)
+        self.assert_sigmas_fit(built, errors)
+
+
+class WalkAhead(Case):
+    def test(self):
+        clip, truth = self.simulate("--duration 5 --size 640x360 --motion walk --seed 3")
+        built = self.build(clip)
+        errors = RenderErrors(built, truth)
+        self.assert_whole(built)
+        self.assertLessEqual(np.median(errors.rotation_deg), 0.02)
+        self.assertLessEqual(np.median(errors.translation_deg), 0.2)
+
+
+class Pan(Case):
+    def test(self):
+        """So short and small a pan lets a wrong focal length pass for a translation."""
+        built = self.build(self.simulate("--duration 3 --size 480x270 --motion pan")[0])
+        self.assertEqual((built.posed_share, built.info["verdict"]), (0, "bad"))
+        self.assertEqual(built.findings["no_parallax"], "error")
+
+
+class SiftFeatures(Case):
+    def test(self):
+        clip, truth = self.simulate("--duration 2 --size 480x270")
+        built = self.build(clip, "--features", "sift")
+        self.assert_whole(built)
+        self.assertLessEqual(np.median(RenderErrors(built, truth).rotation_deg), 0.05)
