@@ -44,19 +44,9 @@ Eigen::Matrix3d RoughRotation(std::span<const RayPair, 5> pairs) {
 
 std::vector<RelativePose> SolveThreePoint(std::span<const RayPair, 3> pairs,
                                           const DownPair& gravity) {
-  const internal::Rays rays{pairs};
-  const internal::Survey survey = internal::SurveyRays(rays, 3);
-  if (survey.fault || !internal::IsValid(gravity)) return {};
-  const auto axes = internal::Recentre(internal::AxesOf(gravity), survey.correlation);
-  std::array<internal::UprightConstraint, 3> constraints;
-  internal::Vectorised([&] {
-    const auto products = internal::ProductsOf(internal::LoadBlock(rays, 0), axes);
-    for (int i = 0; i < 18; ++i) constraints[i / 6][i % 6] = products[i % 6][i / 6];
-  });
-  if (!internal::Orthonormalise(constraints)) return {};
-  std::vector<RelativePose> poses = internal::UprightPosesMeeting(constraints, axes);
+  std::vector<RelativePose> poses = internal::UprightPosesOfSample(pairs, gravity);
   for (RelativePose& pose : poses) {
-    if (internal::Examine(rays, pose).backward) pose.translation = -pose.translation;
+    if (internal::Examine({pairs}, pose).backward) pose.translation = -pose.translation;
   }
   return poses;
 }

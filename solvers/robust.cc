@@ -8,10 +8,16 @@
 #include "solvers/internal/numeric/decompositions.h"
 #include "solvers/internal/ransac/consensus.h"
 #include "solvers/internal/survey.h"
+#include "solvers/internal/three_point.h"
 #include "solvers/minimal.h"
 
 namespace plumbline {
 namespace {
+
+constexpr double kExcellentShare = 0.2;  // Of the cost of a pose with no inliers.
+
+// With this share of inliers, other samples would only hand the solver the same pairs again.
+constexpr double kNearlyAll = 0.98;
 
 int SampleSize(MinimalSolver solver) { return solver == MinimalSolver::kThreePoint ? 3 : 5; }
 
@@ -86,7 +92,7 @@ std::vector<RelativePose> Hypothesise(std::span<const RayPair> pairs,
   if (solver == MinimalSolver::kThreePoint) {
     const auto sample = Draw<3>(pairs, random);
     if (const auto rotation = PureRotation(sample)) return {*rotation};
-    return SolveThreePoint(sample, *gravity);
+    return internal::UprightPosesOfSample(sample, *gravity);  // Scoring picks the sign.
   }
   const auto sample = Draw<5>(pairs, random);
   if (const auto rotation = PureRotation(sample)) return {*rotation};
@@ -97,8 +103,8 @@ int IterationsNeeded(double inlier_share, const RobustOptions& options) {
   const double clean = std::pow(inlier_share, SampleSize(options.minimal));
   const double needed = std::ceil(std::log1p(-options.confidence) / std::log1p(-clean));
   if (!(needed < options.max_iterations)) return options.max_iterations;
-  return std::min(std::max(static_cast<int>(needed), options.min_iterations),
-                  options.max_iterations);
+  const int least = inlier_share < kNearlyAll ? options.min_iterations : 0;
+  return std::min(std::max(static_cast<int>(needed), least), options.max_iterations);
 }
 
 RobustEstimate Ransac(const UsablePairs& usable, const std::optional<DownPair>& gravity,
@@ -106,14 +112,15 @@ RobustEstimate Ransac(const UsablePairs& usable, const std::optional<DownPair>& 
   const internal::Consensus consensus(usable.pairs, gravity, options);
   const int count = static_cast<int>(usable.pairs.size());
   std::mt19937_64 random(options.seed);
-  internal::Hypothesis best;
+  internal::Candidate best;
   // Raw hypotheses race among themselves: few could beat one that has been optimised.
   double best_raw_cost = HUGE_VAL;
-  int inliers = 0;
+  std::optional<internal::Hypothesis> leader;  // The best raw one, until it is optimised.
+  const double excellent_cost =
+      kExcellentShare * count * options.threshold_rad * options.threshold_rad;
   int hypotheses = 0;
   int iterations = 0;
   for (int needed = options.max_iterations; iterations < needed; ++iterations) {
-    std::optional<internal::Hypothesis> leader;
     for (const RelativePose& pose : Hypothesise(usable.pairs, gravity, options.minimal, random)) {
       ++hypotheses;
       const internal::Hypothesis raw = consensus.Scored(pose, best_raw_cost);
@@ -122,12 +129,16 @@ RobustEstimate Ransac(const UsablePairs& usable, const std::optional<DownPair>& 
       leader = raw;
     }
     if (!leader) continue;
-    const internal::Hypothesis improved = consensus.Improve(*leader);
-    if (improved.cost >= best.cost) continue;
-    best = improved;
-    inliers = static_cast<int>(consensus.Inliers(best.pose).size());
-    needed = IterationsNeeded(static_cast<double>(inliers) / count, options);
+    // The first leaders are soon overtaken, so only an excellent one is worth optimising.
+    const bool early = iterations + 1 < std::min(options.min_iterations, needed);
+    if (early && leader->cost > excellent_cost) continue;
+    internal::Candidate improved = consensus.Improve(*leader);
+    leader.reset();
+    if (improved.hypothesis.cost >= best.hypothesis.cost) continue;
+    best = std::move(improved);
+    needed = IterationsNeeded(static_cast<double>(best.support.size()) / count, options);
   }
+  const int inliers = static_cast<int>(best.support.size());
   const bool chance = internal::CouldBeChance(inliers, count, SampleSize(options.minimal),
                                               hypotheses, options.threshold_rad, usable.spread_rad);
   RobustEstimate estimate = chance ? RobustEstimate{} : consensus.Finish(best);

@@ -34,7 +34,7 @@ enum class NonMinimalSolver {
 // What is done with each best hypothesis so far.
 enum class LocalOptimisation {
   kNone,
-  kIterated,  // Refit to the inliers until the score stops improving.
+  kIterated,  // Refit to the inliers until they stop growing.
   kGraphCut,  // The same, with inliers chosen by a graph cut that makes neighbours agree.
 };
 
@@ -58,7 +58,7 @@ struct RobustOptions {
   bool refine = true;
   double threshold_rad = 0.002;  // On SampsonErrorRad: pixels divided by the focal length.
   double confidence = 0.999;     // Of having drawn one sample without outliers.
-  int min_iterations = 20;       // Noisy inliers make poor samples too.
+  int min_iterations = 10;       // Noisy inliers make poor samples too. Waived at 98% inliers.
   int max_iterations = 5000;
   std::uint64_t seed = 0;
 };
@@ -66,7 +66,7 @@ struct RobustOptions {
 struct RobustEstimate {
   SolveStatus status = SolveStatus::kDegenerate;
   std::optional<RelativePose> cam2_from_cam1;  // Present with kSolved and kRotationOnly.
-  std::vector<int> inliers;                    // Indices into the pairs, rising.
+  std::vector<int> inliers;                    // Rising; none is clearly behind a camera.
   double residual_rad = 0.0;                   // The inliers' root-mean-square Sampson error.
   int iterations = 0;
 };

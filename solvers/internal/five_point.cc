@@ -82,14 +82,14 @@ std::array<Cubic, 10> Constraints(const EssentialBasis& basis) {
 }
 
 // The factors of x, y and 1, as polynomials in z.
-struct Row {
+struct HiddenRow {
   Polynomial<3> x;
   Polynomial<3> y;
   Polynomial<4> one;
 };
 
 // a - z b, in which the leading monomials of two neighbouring eliminated rows cancel.
-Row Cancel(const Cubic& a, const Cubic& b) {
+HiddenRow Cancel(const Cubic& a, const Cubic& b) {
   return {{{a[12], a[11] - b[12], a[10] - b[11], -b[10]}},
           {{a[15], a[14] - b[15], a[13] - b[14], -b[13]}},
           {{a[19], a[18] - b[19], a[17] - b[18], a[16] - b[17], -b[16]}}};
@@ -123,16 +123,18 @@ std::vector<RelativePose> PosesInSpan(const EssentialBasis& span, const Eigen::M
     return Eliminate(rows, 10, 0);
   });
   if (!eliminated) return {};
-  const Row a = Cancel(rows[4], rows[5]);
-  const Row b = Cancel(rows[6], rows[7]);
-  const Row c = Cancel(rows[8], rows[9]);
+  const HiddenRow a = Cancel(rows[4], rows[5]);
+  const HiddenRow b = Cancel(rows[6], rows[7]);
+  const HiddenRow c = Cancel(rows[8], rows[9]);
   const Polynomial<10> determinant = a.one * (b.x * c.y - b.y * c.x) +
                                      b.one * (c.x * a.y - c.y * a.x) +
                                      c.one * (a.x * b.y - a.y * b.x);
   std::vector<RelativePose> poses;
   poses.reserve(10);
   for (const double z : SturmRoots(determinant.terms, 0.1, 1e9)) {
-    const auto at = [z](const Row& row) { return Eigen::Vector3d(row.x(z), row.y(z), row.one(z)); };
+    const auto at = [z](const HiddenRow& row) {
+      return Eigen::Vector3d(row.x(z), row.y(z), row.one(z));
+    };
     const std::optional<Eigen::Vector3d> xy1 = NullVector(at(a), at(b), at(c));
     if (!xy1) continue;
     const Eigen::Matrix<double, 9, 1> entries =

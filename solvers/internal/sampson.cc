@@ -102,6 +102,7 @@ template <int Size>
 SampsonFit Minimise(std::span<const RayBlock> blocks, RelativePose pose,
                     const Directions<Size>& directions, const SampsonOptions& options) {
   NormalEquations<Size> normal = Linearise<Size>(blocks, pose, directions, options.loss_scale_rad);
+  const double start_cost = normal.cost;
   double damping = 1e-6;
   for (int i = 0; i < options.max_iterations; ++i) {
     const std::optional<RelativePose> next =
@@ -116,7 +117,7 @@ SampsonFit Minimise(std::span<const RayBlock> blocks, RelativePose pose,
       damping = std::max(30 * damping, 1e-2);
     }
   }
-  return {pose, normal.cost};
+  return {pose, normal.cost, start_cost};
 }
 
 }  // namespace

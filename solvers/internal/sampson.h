@@ -17,6 +17,7 @@ struct SampsonOptions {
 struct SampsonFit {
   RelativePose pose;
   double cost = 0.0;
+  double start_cost = 0.0;
 };
 
 SampsonFit MinimiseSampson(std::span<const RayBlock> blocks, RelativePose start,

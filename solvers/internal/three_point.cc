@@ -4,8 +4,10 @@
 #include <cmath>
 
 #include "solvers/internal/numeric/null_vector.h"
+#include "solvers/internal/numeric/orthonormalise.h"
 #include "solvers/internal/numeric/polynomial.h"
 #include "solvers/internal/numeric/roots.h"
+#include "solvers/internal/survey.h"
 
 namespace plumbline::internal {
 namespace {
@@ -48,6 +50,27 @@ std::vector<RelativePose> UprightPosesMeeting(const std::array<UprightConstraint
     }
   }
   return poses;
+}
+
+std::vector<RelativePose> UprightPosesOfSample(std::span<const RayPair, 3> pairs,
+                                               const DownPair& gravity) {
+  if (!IsValid(gravity)) return {};
+  Eigen::Matrix3d correlation = Eigen::Matrix3d::Zero();
+  const RayBlock block = LoadBlock({pairs}, 0);
+  for (int i = 0; i < 3; ++i) {
+    const auto ray = [i](const Lanes3& rays) {
+      return Eigen::Vector3d(rays.x[i], rays.y[i], rays.z[i]);
+    };
+    correlation.noalias() += ray(block.ray2) * ray(block.ray1).transpose();
+  }
+  const UprightAxes axes = Recentre(AxesOf(gravity), correlation);
+  const std::array<Lanes, 6> products = ProductsOf(block, axes);
+  std::array<UprightConstraint, 3> constraints;
+  for (int i = 0; i < 3; ++i) {
+    for (int j = 0; j < 6; ++j) constraints[i][j] = products[j][i];
+  }
+  if (!Orthonormalise(constraints)) return {};
+  return UprightPosesMeeting(constraints, axes);
 }
 
 }  // namespace plumbline::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <vector>
 
 #include "solvers/internal/yaw/upright.h"
@@ -13,5 +14,9 @@ using UprightConstraint = Eigen::Matrix<double, 6, 1>;
 // The poses that meet three constraints. The sign of each translation is arbitrary.
 std::vector<RelativePose> UprightPosesMeeting(const std::array<UprightConstraint, 3>& constraints,
                                               const UprightAxes& axes);
+
+// The same for three pairs. None if they are invalid or degenerate.
+std::vector<RelativePose> UprightPosesOfSample(std::span<const RayPair, 3> pairs,
+                                               const DownPair& gravity);
 
 }  // namespace plumbline::internal

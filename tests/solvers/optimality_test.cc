@@ -34,6 +34,12 @@ bool SameCost(double a, double b, const Scene& scene) {
          kRelativeTolerance * a + kTolerancePerPoint * static_cast<double>(scene.pairs.size());
 }
 
+internal::YawCost MeanCostOf(const Scene& scene) {
+  const internal::Survey survey = internal::SurveyRays({scene.pairs}, 4);
+  const auto axes = internal::Recentre(internal::AxesOf(scene.gravity), survey.correlation);
+  return internal::YawCost::Exact(internal::MomentsOf({scene.pairs}, axes, survey.weight));
+}
+
 // The cases in which the method as printed misses the minimum.
 TEST(GlobalSolvers, NeverCostMoreThanADenseScanOnVideoPairs) {
   constexpr SceneOptions kCases[] = {
@@ -61,11 +67,9 @@ TEST(GlobalSolvers, FindTheMinimumWhereDescentAloneDoesNot) {
   for (int seed = 0; seed < 300; ++seed) {
     const SceneOptions options{.points = 4, .baseline = 0.3, .noise_px = 0.1};
     const Scene scene = MakeScene(options, seed);
-    const internal::Survey survey = internal::SurveyRays({scene.pairs}, 4);
-    const auto axes = internal::Recentre(internal::AxesOf(scene.gravity), survey.correlation);
-    const auto cost = internal::YawCost::Exact(internal::MomentsOf({scene.pairs}, axes, 1));
-    if (cost.Descend(0, internal::kWholeCircle).cost <
-        2 * SolveOpt(scene.pairs, scene.gravity).cost) {
+    const internal::YawCost cost = MeanCostOf(scene);
+    const double lowest = SolveOpt(scene.pairs, scene.gravity).cost / options.points;
+    if (cost.Descend(0, internal::kWholeCircle).cost < 2 * lowest) {
       continue;
     }
     ++trapped;
@@ -73,6 +77,16 @@ TEST(GlobalSolvers, FindTheMinimumWhereDescentAloneDoesNot) {
     ExpectNoMiss(options, seed);
   }
   EXPECT_GE(trapped, 20);
+}
+
+TEST(GlobalSolvers, TheRecommendedCallSeldomFallsBack) {
+  int unproven = 0;
+  for (int seed = 0; seed < 5000; ++seed) {
+    const internal::YawCost cost = MeanCostOf(MakeScene(AnyOptions(seed), seed));
+    unproven += internal::ProvenMinimum(cost, internal::kWholeCircle) ? 0 : 1;
+  }
+  RecordProperty("unproven", unproven);
+  EXPECT_LE(unproven, 5);
 }
 
 TEST(GlobalSolvers, TheAuditCatchesASolverThatMisses) {

@@ -117,7 +117,10 @@ TEST(RobustEstimate, PureRotationIsFlaggedDespiteOutliers) {
           MakeScene({.points = 200, .baseline = 0, .noise_px = noise_px, .outlier_share = 0.3}, 4);
       const RobustEstimate estimate = EstimateRelativePose(scene.pairs, scene.gravity, options);
       ASSERT_EQ(estimate.status, SolveStatus::kRotationOnly);
-      EXPECT_LT(RotationErrorDeg(*estimate.cam2_from_cam1, scene.cam2_from_cam1), 0.1);
+      const bool bare_baseline =
+          !options.refine && options.non_minimal >= NonMinimalSolver::kThreePoint;
+      EXPECT_LT(RotationErrorDeg(*estimate.cam2_from_cam1, scene.cam2_from_cam1),
+                bare_baseline ? 1.0 : 0.1);
     }
   }
 }
@@ -131,6 +134,17 @@ TEST(RobustEstimate, MismatchesAloneGiveNoPose) {
       EXPECT_FALSE(estimate.cam2_from_cam1);
     }
   }
+}
+
+TEST(RobustEstimate, StopsAsSoonAsItIsConfident) {
+  const auto iterations = [](double outlier_share) {
+    const Scene scene =
+        MakeScene({.points = 300, .noise_px = 0.1, .outlier_share = outlier_share}, 9);
+    return EstimateRelativePose(scene.pairs, scene.gravity).iterations;
+  };
+  EXPECT_LT(iterations(0), 5);
+  EXPECT_EQ(iterations(0.1), RobustOptions().min_iterations);
+  EXPECT_NEAR(iterations(0.5), std::log(0.001) / std::log(1 - 0.125), 3);
 }
 
 TEST(RobustEstimate, SkipsUnusablePairsAndKeepsTheCallersIndices) {

@@ -17,7 +17,9 @@ inline Lanes Sqrt(const Lanes& a) {
   return Lanes{std::sqrt(a[0]), std::sqrt(a[1]), std::sqrt(a[2]), std::sqrt(a[3])};
 }
 
-#if defined(__x86_64__)
+// Lanes are passed differently with and without AVX, so nothing in a kernel may stay a call. Only
+// GCC's flatten promises that; Clang's stops after one level. Elsewhere -march decides.
+#if defined(__x86_64__) && !defined(__clang__) && !defined(__NO_INLINE__)
 // Tests clear this to run the code that older CPUs get.
 inline bool use_avx2 =
     (__builtin_cpu_init(), __builtin_cpu_supports("avx2")) && __builtin_cpu_supports("fma");

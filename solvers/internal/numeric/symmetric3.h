@@ -47,7 +47,7 @@ T SmallestEigenvalue(const Symmetric3<T>& m) {
     const T fall = minors - root * (2 * trace - 3 * root);
     const T spread = fall * fall - 3 * value * (trace - 3 * root);
     const T denominator = fall + 2 * Sqrt(spread > 0 ? spread : T{});
-    const T step = (value > 0) & (fall > 0) ? 3 * value / denominator : T{};
+    const T step = ((value > 0) & (fall > 0)) ? 3 * value / denominator : T{};
     root += step;
     // The next step would be about step³ / gap², and the gap is at least fall / trace.
     const T ratio = step * trace;

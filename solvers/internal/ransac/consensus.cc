@@ -1,6 +1,7 @@
 #include "solvers/internal/ransac/consensus.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "solvers/baselines.h"
@@ -14,17 +15,26 @@ namespace plumbline::internal {
 namespace {
 
 constexpr int kMaxLocalRounds = 5;
+constexpr double kLeastGrowth = 1.005;  // Of the support, for another round to be worth its time.
 constexpr int kLocalSteps = 4;
-constexpr int kPolishRounds = 2;
+constexpr int kMaxPolishRounds = 3;
 constexpr int kPolishSteps = 12;
 
 // Mismatches that happen to lie along their epipolar lines look like parallax. So the test for
 // parallax leaves out this share of the inliers, those that moved most.
 constexpr double kSuspectShare = 0.2;
 
-double NthSmallest(std::vector<double> values, std::size_t n) {
-  std::nth_element(values.begin(), values.begin() + static_cast<std::ptrdiff_t>(n), values.end());
-  return values[n];
+// Roughly the value that `share` of value(0) to value(count - 1) do not exceed. Selecting among all
+// of them would take a tenth of the whole estimate's time.
+template <class Value>
+double RoughQuantile(std::size_t count, double share, const Value& value) {
+  std::array<double, 128> sample;
+  const std::size_t size = std::min(count, sample.size());
+  for (std::size_t i = 0; i < size; ++i) sample[i] = value(i * count / size);
+  const auto place =
+      std::min(static_cast<std::size_t>(share * static_cast<double>(size)), size - 1);
+  std::nth_element(sample.data(), sample.data() + place, sample.data() + size);
+  return sample[place];
 }
 
 bool ShowsParallax(std::span<const RayPair> inliers, const Eigen::Matrix3d& rotation,
@@ -33,8 +43,8 @@ bool ShowsParallax(std::span<const RayPair> inliers, const Eigen::Matrix3d& rota
   for (std::size_t i = 0; i < moved.size(); ++i) {
     moved[i] = (inliers[i].ray2 - rotation * inliers[i].ray1).squaredNorm();
   }
-  const auto suspects = static_cast<std::size_t>(kSuspectShare * static_cast<double>(moved.size()));
-  const double most = NthSmallest(moved, moved.size() - 1 - suspects);
+  const double most =
+      RoughQuantile(moved.size(), 1 - kSuspectShare, [&](std::size_t i) { return moved[i]; });
   for (double& value : moved) value = value <= most ? 1 : 0;
   const Survey survey = SurveyRays({inliers, {.weights = moved}}, 2);
   if (survey.fault) return false;
@@ -60,38 +70,40 @@ Hypothesis Consensus::Scored(const RelativePose& pose, double to_beat) const {
   return Score(blocks_, pose, options_.threshold_rad, to_beat);
 }
 
-std::vector<int> Consensus::Inliers(const RelativePose& pose) const {
-  return IndicesWithin(Errors(pose), options_.threshold_rad);
-}
-
-Hypothesis Consensus::Improve(Hypothesis start) const {
-  if (options_.local_optimisation == LocalOptimisation::kNone) return start;
-  // A gain of less than one outlier's cost is not worth another round.
-  const double least_gain = options_.threshold_rad * options_.threshold_rad;
-  Hypothesis best = start;
+Candidate Consensus::Improve(const Hypothesis& start) const {
+  Candidate best{start, Support(start.pose)};
+  if (options_.local_optimisation == LocalOptimisation::kNone) return best;
   const auto offer = [&](const RelativePose& pose) {
-    const Hypothesis scored = Scored(pose, best.cost);
-    if (scored.cost < best.cost) best = scored;
+    const Hypothesis scored = Scored(pose, best.hypothesis.cost);
+    if (scored.cost < best.hypothesis.cost) best.hypothesis = scored;
   };
   for (int round = 0; round < kMaxLocalRounds; ++round) {
-    const double cost_before = best.cost;
-    const std::vector<RayPair> chosen = PairsToFit(best.pose);
+    const std::vector<RayPair> chosen = Select(best.support);
     const PoseFit fit = Fit(chosen);
-    if (!fit.cam2_from_cam1) break;
+    best.fitted = fit.cam2_from_cam1.has_value();
+    if (!best.fitted) break;
     offer(*fit.cam2_from_cam1);
     if (options_.refine) {
       const SampsonOptions steps{gravity_, 2 * options_.threshold_rad, kLocalSteps, 1e-3};
-      offer(MinimiseSampson(LoadBlocks({chosen}), best.pose, steps).pose);
+      offer(MinimiseSampson(LoadBlocks({chosen}), best.hypothesis.pose, steps).pose);
     }
-    if (best.cost > cost_before - least_gain) break;
+    best.support = Support(best.hypothesis.pose);
+    if (static_cast<double>(best.support.size()) <=
+        kLeastGrowth * static_cast<double>(chosen.size()))
+      break;
   }
   return best;
 }
 
-RobustEstimate Consensus::Finish(const Hypothesis& best) const {
+RobustEstimate Consensus::Finish(const Candidate& best) const {
   // No steps: this only makes a hypothesis of the five-point solver agree with gravity.
-  const Hypothesis unfitted = Scored(MinimiseSampson({}, best.pose, {gravity_}).pose);
-  const PoseFit fit = Fit(PairsToFit(best.pose));
+  const RelativePose pose = MinimiseSampson({}, best.hypothesis.pose, {gravity_}).pose;
+  const bool unmoved = pose.rotation.isApprox(best.hypothesis.pose.rotation, 1e-9);
+  // The solver has had its say already, and what follows would hide a second one.
+  if (options_.refine && best.fitted && unmoved) return Describe(Polish(pose));
+
+  const Hypothesis unfitted = Scored(pose);
+  const PoseFit fit = Fit(Select(best.support));
   if (!fit.cam2_from_cam1) {
     // Exact pure rotation with a stray inlier is degenerate for some solvers, yet has an answer.
     RobustEstimate estimate = Describe(unfitted.pose);
@@ -99,7 +111,7 @@ RobustEstimate Consensus::Finish(const Hypothesis& best) const {
   }
   const Hypothesis fitted = Scored(*fit.cam2_from_cam1);
   if (!options_.refine) return Describe(fitted.pose);
-  return Describe(Scored(Polish(unfitted.cost < fitted.cost ? unfitted.pose : fitted.pose)).pose);
+  return Describe(Polish(unfitted.cost < fitted.cost ? unfitted.pose : fitted.pose));
 }
 
 RobustEstimate Consensus::Describe(const RelativePose& pose) const {
@@ -127,9 +139,10 @@ std::vector<RayPair> Consensus::Select(std::span<const int> indices) const {
   return selected;
 }
 
-std::vector<RayPair> Consensus::PairsToFit(const RelativePose& pose) const {
-  if (options_.local_optimisation != LocalOptimisation::kGraphCut) return Select(Inliers(pose));
-  return Select(CoherentInliers(Errors(pose), neighbours_, options_.threshold_rad));
+std::vector<int> Consensus::Support(const RelativePose& pose) const {
+  return options_.local_optimisation == LocalOptimisation::kGraphCut
+             ? CoherentInliers(Errors(pose), neighbours_, options_.threshold_rad)
+             : IndicesWithin(Errors(pose), options_.threshold_rad);
 }
 
 PoseFit Consensus::Fit(std::span<const RayPair> pairs) const {
@@ -161,22 +174,23 @@ PoseFit Consensus::Fit(std::span<const RayPair> pairs) const {
 RelativePose Consensus::Polish(RelativePose pose) const {
   // Of the median error: with this scale the loss is 95% as efficient as squares on normal noise.
   constexpr double kLossPerMedian = 5.6;
+  constexpr double kSettled = 0.95;  // Of the cost: the noise would measure the same again.
   constexpr double kLeastLossRad = 1e-9;
-  for (int round = 0; round < kPolishRounds; ++round) {
+  for (int round = 0; round < kMaxPolishRounds; ++round) {
     const std::vector<double> errors = Errors(pose);
     const std::vector<int> near = IndicesWithin(errors, 2 * options_.threshold_rad);
     if (std::ssize(near) <= kPoseFreedoms) break;
-    std::vector<double> near_errors;
-    near_errors.reserve(near.size());
-    for (const int i : near) near_errors.push_back(errors[i]);
     // A pose can fit a few pairs exactly; they say nothing about the noise.
-    const double median_rad =
-        std::sqrt(NthSmallest(near_errors, (near.size() + kPoseFreedoms) / 2));
+    const double middle = 0.5 + 0.5 * kPoseFreedoms / static_cast<double>(near.size());
+    const double median_rad = std::sqrt(
+        RoughQuantile(near.size(), middle, [&](std::size_t i) { return errors[near[i]]; }));
     const SampsonOptions steps{gravity_, kLossPerMedian * median_rad + kLeastLossRad, kPolishSteps,
                                1e-5};
-    pose = MinimiseSampson(LoadBlocks({Select(near)}), pose, steps).pose;
+    const SampsonFit fit = MinimiseSampson(LoadBlocks({Select(near)}), pose, steps);
+    pose = fit.pose;
+    if (fit.cost >= kSettled * fit.start_cost) break;
   }
-  return pose;
+  return Scored(pose).pose;
 }
 
 }  // namespace plumbline::internal

@@ -10,6 +10,13 @@
 
 namespace plumbline::internal {
 
+// A hypothesis after local optimisation.
+struct Candidate {
+  Hypothesis hypothesis;
+  std::vector<int> support;  // The pairs to fit to.
+  bool fitted = false;       // The non-minimal solver found a pose for about these pairs.
+};
+
 // The pairs of one robust estimate, and what can be done with those that agree with a pose.
 class Consensus {
  public:
@@ -18,18 +25,17 @@ class Consensus {
             const RobustOptions& options);
 
   Hypothesis Scored(const RelativePose& pose, double to_beat = HUGE_VAL) const;
-  std::vector<int> Inliers(const RelativePose& pose) const;
 
   // The local optimisation. Never worse than `start`.
-  Hypothesis Improve(Hypothesis start) const;
+  Candidate Improve(const Hypothesis& start) const;
 
   // The final fit, its inliers and its status.
-  RobustEstimate Finish(const Hypothesis& best) const;
+  RobustEstimate Finish(const Candidate& best) const;
 
  private:
   std::vector<double> Errors(const RelativePose& pose) const;
   std::vector<RayPair> Select(std::span<const int> indices) const;
-  std::vector<RayPair> PairsToFit(const RelativePose& pose) const;
+  std::vector<int> Support(const RelativePose& pose) const;
   PoseFit Fit(std::span<const RayPair> pairs) const;
   RelativePose Polish(RelativePose pose) const;
   RobustEstimate Describe(const RelativePose& pose) const;

@@ -14,17 +14,17 @@ namespace {
 using Graph = boost::compressed_sparse_row_graph<boost::directedS>;
 
 // Arcs 2i and 2i + 1 are each other's reverse.
-struct Arc {
+struct FlowArc {
   int from;
   int to;
   double capacity;
 };
 
 // Each node's side of the minimum cut between the last two nodes; black is the source's.
-std::vector<boost::default_color_type> Cut(const std::vector<Arc>& arcs, int nodes) {
+std::vector<boost::default_color_type> Cut(const std::vector<FlowArc>& arcs, int nodes) {
   // The graph stores arcs in order of their tails.
   std::vector<std::size_t> next(nodes + 1);
-  for (const Arc& arc : arcs) ++next[arc.from + 1];
+  for (const FlowArc& arc : arcs) ++next[arc.from + 1];
   std::partial_sum(next.begin(), next.end(), next.begin());
   std::vector<std::size_t> place(arcs.size());
   for (std::size_t i = 0; i < arcs.size(); ++i) place[i] = next[arcs[i].from]++;
@@ -58,7 +58,7 @@ std::vector<int> BestSubset(std::span<const double> gains, std::span<const Link>
   const int count = static_cast<int>(gains.size());
   const int source = count;
   const int sink = count + 1;
-  std::vector<Arc> arcs;
+  std::vector<FlowArc> arcs;
   arcs.reserve(2 * (gains.size() + links.size()));
   for (int i = 0; i < count; ++i) {
     const auto [from, to] = gains[i] > 0 ? Link(source, i) : Link(i, sink);

@@ -28,23 +28,28 @@ Errors ErrorsOf(const RayBlock& block, const RelativePose& pose, double threshol
   return {advance > -slack ? error : capped, advance < slack ? error : capped};
 }
 
+// Where most hypotheses are wrong, this rules out whole blocks at a third of the cost. It rests on
+// the squared gradient being at most 2.
+bool AllFar(const RayBlock& block, const Eigen::Matrix3d& essential, double cap) {
+  const Lanes residual = Dot(block.ray2, Rotate(essential, block.ray1));
+  const auto near = residual * residual < 2 * cap;
+  return ((near[0] | near[1]) | (near[2] | near[3])) == 0;
+}
+
 }  // namespace
 
 Hypothesis Score(std::span<const RayBlock> blocks, const RelativePose& pose, double threshold_rad,
                  double to_beat) {
   const double cap = threshold_rad * threshold_rad;
   const Eigen::Matrix3d essential = pose.rotation.colwise().cross(pose.translation);
+  const bool many_outliers = to_beat > cap * static_cast<double>(blocks.size() * kLanes) / 3;
   return Vectorised([&]() -> Hypothesis {
     Lanes forward{}, backward{};
     for (std::size_t i = 0; i < blocks.size(); ++i) {
       const RayBlock& block = blocks[i];
-      // Most hypotheses are wrong, and the residual alone, whose squared gradient is at most 2,
-      // then rules out whole blocks at a third of the cost.
-      const Lanes residual = Dot(block.ray2, Rotate(essential, block.ray1));
-      const auto near = residual * residual < 2 * cap;
-      const Errors errors = ((near[0] | near[1]) | (near[2] | near[3])) != 0
-                                ? ErrorsOf(block, pose, threshold_rad, cap)
-                                : Errors{Broadcast(cap), Broadcast(cap)};
+      const Errors errors = many_outliers && AllFar(block, essential, cap)
+                                ? Errors{Broadcast(cap), Broadcast(cap)}
+                                : ErrorsOf(block, pose, threshold_rad, cap);
       forward += block.weight * errors.forward;
       backward += block.weight * errors.backward;
       const bool check = i % kBlocksPerCheck == kBlocksPerCheck - 1;

@@ -78,9 +78,10 @@ void Compare(const std::vector<TestPair>& pairs, double threshold_px) {
       Ours("no local optimisation", {.local_optimisation = LocalOptimisation::kNone}),
       Ours("no refinement", {.refine = false}),
       Ours("5PC, no gravity", {MinimalSolver::kFivePoint, NonMinimalSolver::kFivePoint})};
-  for (const TestPair& pair : pairs) {
-    const RelativePose& truth = pair.scene.cam2_from_cam1;
-    for (Contender& contender : contenders) {
+  // One contender at a time: taking turns would charge each for tidying the last one's heap.
+  for (Contender& contender : contenders) {
+    for (const TestPair& pair : pairs) {
+      const RelativePose& truth = pair.scene.cam2_from_cam1;
       const auto [pose, ticks] = contender.run(pair.scene, threshold_px / pair.focal_px);
       contender.ticks += ticks;
       contender.failures += pose ? 0 : 1;
