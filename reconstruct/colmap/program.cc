@@ -68,7 +68,9 @@ ProcessWatcher CountLines(std::string marker, double total, std::string step, Pr
   };
 }
 
-ColmapCommand::ColmapCommand(std::string name) : name_(std::move(name)) {}
+ColmapCommand::ColmapCommand(std::string name) : name_(std::move(name)), help_(HelpOf(name_)) {
+  SetIfKnown({"log_to_stderr"}, "1");  // Or it leaves log files in the temporary folder.
+}
 
 ColmapCommand& ColmapCommand::Set(const std::string& option, const std::string& value) {
   std::erase_if(options_, [&](const auto& set) { return set.first == option; });
@@ -78,7 +80,6 @@ ColmapCommand& ColmapCommand::Set(const std::string& option, const std::string& 
 
 ColmapCommand& ColmapCommand::SetIfKnown(const std::vector<std::string>& spellings,
                                          const std::string& value) {
-  if (help_.empty()) help_ = HelpOf(name_);
   const auto known = std::ranges::find_if(spellings, [&](const std::string& option) {
     return help_.find("--" + option + " ") != std::string::npos;
   });

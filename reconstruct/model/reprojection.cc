@@ -89,7 +89,8 @@ std::optional<Eigen::Vector2d> ReprojectionError(const Optics& optics, const Vie
   const Eigen::Matrix<double, 2, 3> by_world = by_unturned * view.cam_from_world;
   slopes->pose.leftCols<3>() = -CrossRows(by_unturned, unturned);
   slopes->pose.rightCols<3>() = -coordinates.z() * by_world;
-  slopes->rate = delay_s * CrossRows(by_ray, ray);
+  const Eigen::Matrix<double, 2, 3> by_turn = CrossRows(by_ray, ray);
+  slopes->rate = delay_s * (by_turn - CrossRows(by_turn, turn / 2));
   slopes->point.leftCols<2>() = by_world * point.world_from_anchor.leftCols<2>();
   slopes->point.col(2) = by_world * (point.anchor_centre - centre);
 

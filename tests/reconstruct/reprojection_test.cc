@@ -51,7 +51,7 @@ TEST_P(Reprojection, SlopesMatchFiniteDifferences) {
   const Eigen::Vector2d error = ErrorNow(&slopes);
   const auto expect_slope = [&](auto& value, const auto& moved, const Eigen::Vector2d& slope) {
     const auto kept = std::exchange(value, moved);
-    EXPECT_LT(((ErrorNow() - error) / kStep - slope).norm(), 0.01 * slope.norm());
+    EXPECT_LT(((ErrorNow() - error) / kStep - slope).norm(), 1e-3 * slope.norm());
     value = kept;
   };
   for (int axis = 0; axis < 3; ++axis) {
