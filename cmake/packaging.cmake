@@ -42,6 +42,7 @@ says whether both can be trusted. Includes the relative-pose solvers and the
 dataset reader as C++ libraries.")
 # dpkg-shlibdeps finds the shared libraries. COLMAP is run, and the CMake package needs the others.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "colmap (>= 3.8), libeigen3-dev (>= 3.4), libsqlite3-dev")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "colmap (>= 3.8), libeigen3-dev (>= 3.4), libsqlite3-dev (>= 3.37)")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "slurm-client, sqlite3")
 include(CPack)
