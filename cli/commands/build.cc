@@ -37,7 +37,7 @@ class Builder {
     }
     if (auto done = Resume(source, fingerprint, threads, progress)) return done;
 
-    RequireColmap(plan_, Stage::kIngest, reader.recording());
+    CheckBeforeWork(plan_, Stage::kIngest, reader.recording());
     Sequence sequence{reader.recording(), reader.Track({.threads = threads}, progress)};
     Dataset& dataset = target_.Make();
     // Another process may have made the file meanwhile, with this very recording.
@@ -59,10 +59,9 @@ class Builder {
   std::optional<Done> Resume(const RecordingSource& source, const std::string& fingerprint,
                              int threads, const Progress& progress) {
     Dataset* dataset = target_.IfMade();
-    const auto known = dataset != nullptr ? FindByFingerprint(*dataset, fingerprint) : std::nullopt;
-    if (!known) return std::nullopt;
-    const std::optional<Stage> due = plan_.FirstDue(dataset->History(known->name));
-    if (due == Stage::kIngest) return std::nullopt;
+    const auto known = dataset != nullptr ? plan_.Find(*dataset, fingerprint) : std::nullopt;
+    if (!known || known->due == Stage::kIngest) return std::nullopt;
+    const std::optional<Stage> due = known->due;
     console_.Note(
         fmt::format("{}: {}{}", source.name,
                     known->name == source.name ? "" : "already stored as '" + known->name + "'; ",

@@ -46,8 +46,8 @@ void RefuseWhileJobsRun(const Arguments& arguments) {
 bool IsBuilt(const fs::path& path, const std::string& fingerprint, const Plan& plan) {
   if (!HoldsData(path)) return false;
   const Dataset dataset = Dataset::OpenForWriting(path);  // Also undoes a killed task's last write.
-  const auto known = FindByFingerprint(dataset, fingerprint);
-  return known && !plan.FirstDue(dataset.History(known->name));
+  const auto known = plan.Find(dataset, fingerprint);
+  return known && !known->due;
 }
 
 // Nothing if the dataset already has the recording.

@@ -99,6 +99,18 @@ std::optional<Stage> Plan::FirstDue(const std::vector<Provenance>& history) cons
   return std::nullopt;
 }
 
+std::optional<StoredRecording> Plan::Find(const Dataset& dataset,
+                                          const std::string& fingerprint) const {
+  std::optional<StoredRecording> best;
+  for (const SequenceInfo& info : dataset.Sequences()) {
+    if (info.fingerprint != fingerprint) continue;
+    const std::optional<Stage> due = FirstDue(dataset.History(info.name));
+    if (!due) return StoredRecording{info.name};
+    if (!best || due > best->due) best = {info.name, due};
+  }
+  return best;
+}
+
 Provenance Plan::ProvenanceOf(Stage stage, const std::string& colmap_version) const {
   Json versions = {{"plumbline", PLUMBLINE_VERSION}};
   if (stage == Stage::kIngest) versions["libav"] = av_version_info();

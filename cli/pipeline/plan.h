@@ -4,9 +4,14 @@
 #include <vector>
 
 #include "cli/arguments.h"
-#include "schema/provenance.h"
+#include "schema/dataset.h"
 
 namespace plumbline {
+
+struct StoredRecording {
+  std::string name;
+  std::optional<Stage> due;  // Nothing: up to date.
+};
 
 // The stages that a command wants, and the options that it wants them done with.
 class Plan {
@@ -20,6 +25,9 @@ class Plan {
 
   // The first wanted stage that `history` lacks or has with other options. Nothing: up to date.
   std::optional<Stage> FirstDue(const std::vector<Provenance>& history) const;
+
+  // Of the sequences made from this recording, the one that leaves the least to do.
+  std::optional<StoredRecording> Find(const Dataset& dataset, const std::string& fingerprint) const;
 
   // Lacks the recording's own files, which differ from sequence to sequence.
   Provenance ProvenanceOf(Stage stage, const std::string& colmap_version = "") const;

@@ -7,6 +7,7 @@
 #include "cli/system/interrupt.h"
 #include "cli/system/scratch.h"
 #include "reconstruct/colmap/program.h"
+#include "reconstruct/seed.h"
 #include "schema/error.h"
 #include "sync/fuse.h"
 #include "sync/synchronise.h"
@@ -81,14 +82,15 @@ void ForgetFrom(Stage stage, Sequence& sequence) {
 
 }  // namespace
 
-std::string RequireColmap(const Plan& plan, Stage first, const Recording& recording) {
+std::string CheckBeforeWork(const Plan& plan, Stage first, const Recording& recording) {
+  if (first > Stage::kReconstruct || plan.last() < Stage::kReconstruct) return "";
   const bool has_poses = std::ranges::any_of(recording.frames, [](const RecordedFrame& frame) {
     return frame.given_cam_from_world.has_value();
   });
-  if (first > Stage::kReconstruct || plan.last() < Stage::kReconstruct || has_poses ||
-      recording.width == 0 || plan.arguments().reconstruct.model_dir) {
-    return "";
-  }
+  if (has_poses || recording.width == 0) return "";
+  const ReconstructOptions& options = plan.arguments().reconstruct;
+  if (options.calibration) StartingCamera(recording, {}, options);  // Throws if it does not fit.
+  if (options.model_dir && exists(*options.model_dir / "images.txt")) return "";
   try {
     static const std::string version = ColmapVersion();
     return version;
@@ -99,14 +101,16 @@ std::string RequireColmap(const Plan& plan, Stage first, const Recording& record
 
 std::optional<Validation> RunStages(const Plan& plan, Stage first, Sequence sequence,
                                     Dataset& dataset, int threads, const Progress& progress) {
-  const std::string colmap_version = RequireColmap(plan, first, sequence.recording);
+  const std::string colmap_version = CheckBeforeWork(plan, first, sequence.recording);
   ForgetFrom(first, sequence);
   for (const Stage stage : kStages) {
     if (stage < first || stage > plan.last()) continue;
     try {
       Compute(stage, plan.arguments(), sequence, dataset, threads, progress);
     } catch (const std::exception& error) {
-      throw std::runtime_error(sequence.recording.name + ": " + error.what());
+      const std::string whose = sequence.recording.name + ": ";
+      if (std::string_view(error.what()).starts_with(whose)) throw;
+      throw std::runtime_error(whose + error.what());
     }
     ThrowIfInterrupted();  // Ctrl-C also reaches COLMAP, so the result may be cut short.
     dataset.Save(sequence,

@@ -7,9 +7,9 @@
 
 namespace plumbline {
 
-// The version of the COLMAP that the stages from `first` on will run for this recording; empty if
-// they need none. Throws StopsBatch if it is missing.
-std::string RequireColmap(const Plan& plan, Stage first, const Recording& recording);
+// Throws what would stop the stages from `first` on, as far as that shows before any work. Returns
+// the version of the COLMAP that they will run, or "" if they need none.
+std::string CheckBeforeWork(const Plan& plan, Stage first, const Recording& recording);
 
 // Runs the plan's stages from `first` on, which must come after ingest, and stores each in turn.
 // Returns any validation, with the timings that are not stored, and without matches.

@@ -57,14 +57,6 @@ bool HoldsData(const fs::path& path) {
   return fs::exists(path) && !(fs::is_regular_file(path) && fs::is_empty(path));
 }
 
-std::optional<SequenceInfo> FindByFingerprint(const Dataset& dataset,
-                                              const std::string& fingerprint) {
-  for (const SequenceInfo& info : dataset.Sequences()) {
-    if (info.fingerprint == fingerprint) return info;
-  }
-  return std::nullopt;
-}
-
 std::vector<SequenceInfo> SelectSequences(const Dataset& dataset,
                                           const std::vector<std::string>& names) {
   for (const std::string& name : names) dataset.History(name);  // Throws for an unknown one.

@@ -33,9 +33,6 @@ Dataset OpenExistingForWriting(const std::filesystem::path& path, Console& conso
 // once.
 bool HoldsData(const std::filesystem::path& path);
 
-std::optional<SequenceInfo> FindByFingerprint(const Dataset& dataset,
-                                              const std::string& fingerprint);
-
 // The named sequences, or all if none is named. Throws Error for an unknown name.
 std::vector<SequenceInfo> SelectSequences(const Dataset& dataset,
                                           const std::vector<std::string>& names);

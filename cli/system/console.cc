@@ -31,8 +31,7 @@ std::size_t TerminalWidth() {
 
 void WriteError(const std::string& text) { std::fputs(text.c_str(), stderr); }
 
-}  // namespace
-
+// "45%, 1 min 20 s left", once enough of a step is done to tell.
 std::string FormatProgress(double done_share, double share_since_start, double elapsed_s) {
   const std::string percent = fmt::format("{:.0f}%", 100 * done_share);
   if (elapsed_s < 0.5 || share_since_start < 0.01) return percent;
@@ -40,6 +39,8 @@ std::string FormatProgress(double done_share, double share_since_start, double e
   if (left_s < 60) return fmt::format("{}, {} s left", percent, left_s);
   return fmt::format("{}, {} min {} s left", percent, left_s / 60, left_s % 60);
 }
+
+}  // namespace
 
 Console::Console() : terminal_(StderrIsTerminal()) {}
 

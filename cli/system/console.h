@@ -53,7 +53,4 @@ class Console {
   std::mutex mutex_;
 };
 
-// "45%, 1 min 20 s left", once enough of a step is done to tell.
-std::string FormatProgress(double done_share, double share_since_start, double elapsed_s);
-
 }  // namespace plumbline

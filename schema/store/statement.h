@@ -68,7 +68,7 @@ class Statement {
   template <typename T>
   void Put(const T& value) {
     if constexpr (kHasFields<T>) {
-      std::apply([this](const auto&... fields) { (Put(fields), ...); }, Fields(value));
+      std::apply([this](const auto&... fields) { (this->Put(fields), ...); }, Fields(value));
     } else if constexpr (std::is_enum_v<T>) {
       PutColumn(StoredName(value));
     } else if constexpr (std::is_integral_v<T>) {
@@ -85,7 +85,7 @@ class Statement {
   template <typename T>
   void Get(T& value) {
     if constexpr (kHasFields<T>) {
-      std::apply([this](auto&... fields) { (Get(fields), ...); }, Fields(value));
+      std::apply([this](auto&... fields) { (this->Get(fields), ...); }, Fields(value));
     } else if constexpr (std::is_enum_v<T>) {
       value = static_cast<T>(GetChoice([](int k) { return StoredName(static_cast<T>(k)); }));
     } else if constexpr (std::is_integral_v<T>) {

@@ -99,6 +99,10 @@ class Build(ProgramTest):
         good = self.copy_recording("good", variant=1)
         self.expect_failure("build", good, "-o", self.db, "--calibration", "no.yaml",
                             saying=["no.yaml"])
+        (good.parent / "bad").mkdir()
+        (good.parent / "bad/cameras.txt").write_text("1 PINHOLE 999 555 500 500 499 277\n")
+        self.expect_failure("build", good, "-o", self.db, "--calibration", "bad/cameras.txt",
+                            saying=["999"])
         self.expect_failure("build", "cut-video", "-o", "new.db", saying=["cut-video"])
         self.assertTrue(self.db.read_bytes() == built().read_bytes())
         self.assertEqual([path.name for path in self.dir.glob("*.*")], ["set.db"])
@@ -133,11 +137,16 @@ class Build(ProgramTest):
         self.assertNotRegex(result.stderr, "[\r\x1b]")
         self.assertEqual(os.listdir(self.dir) + os.listdir(self.scratch), ["tmp"])
 
-    def test_a_terminal_gets_one_line_that_is_erased_at_the_end(self):
+    def test_a_terminal_gets_one_line_with_the_time_left(self):
         screen, terminal = pty.openpty()
+        self.addCleanup(os.close, screen)
         self.env["TERM"] = "xterm"
-        self.run_program("check", recording(), stderr=terminal)
-        shown = os.read(screen, 1 << 16).decode()
-        os.close(screen)
+        process = self.start("simulate", "-o", "long", "--size", "640x360", stderr=terminal)
         os.close(terminal)
-        self.assertRegex(shown, r"^(\rtiny: [^\r\n]*\x1b\[K)+\r\x1b\[K$")
+        shown = ""
+        while "left" not in shown:
+            shown += os.read(screen, 1 << 16).decode()
+        process.terminate()
+        process.wait(timeout=60)
+        self.assertRegex(shown, r"^(\rlong: [^\r\n]*\x1b\[K)+$")
+        self.assertRegex(shown, r"\d+%, (\d+ min )?\d+ s left")

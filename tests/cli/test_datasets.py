@@ -22,6 +22,7 @@ class Datasets(ProgramTest):
                          [("tiny", 50), ("tiny-2", 30)])
         before = self.db.read_bytes()
         self.run_program("merge", built(), other_gap, self.db, "-o", self.db)
+        self.run_program("build", recording(), "-o", self.db, "--gap", 30, "--no-report")
         self.assertTrue(self.db.read_bytes() == before)
 
         self.run_program("merge", built(), other_gap, "--replace", "-o", "last.db")
