@@ -6,9 +6,11 @@
 
 namespace plumbline {
 
-void AddSolverErrors(std::span<const Pair> pairs, SolverErrors& errors) {
+SolverErrors SolverErrorsOf(const std::optional<Validation>& validation) {
   constexpr double kFailedDeg = 180;
-  for (const Pair& pair : pairs) {
+  if (!validation) return {};
+  SolverErrors errors;
+  for (const Pair& pair : validation->pairs) {
     for (const PairResult& result : pair.results) {
       MethodErrors& method =
           errors[{result.matches, result.minimal, result.solver, result.gravity}];
@@ -18,12 +20,12 @@ void AddSolverErrors(std::span<const Pair> pairs, SolverErrors& errors) {
       }
     }
   }
+  return errors;
 }
 
 Quality QualityOf(const std::optional<Validation>& validation) {
   if (!validation) return {};
-  SolverErrors errors;
-  AddSolverErrors(validation->pairs, errors);
+  SolverErrors errors = SolverErrorsOf(validation);
   const MethodErrors& opt = errors[{"tracks", "3PC", "OPT", "imu"}];
   return {validation->pair_tilt_deg, validation->sequence_tilt_deg, Median(opt.rotation_deg),
           Median(opt.translation_deg)};

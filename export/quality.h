@@ -3,7 +3,6 @@
 #include <compare>
 #include <map>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
@@ -29,7 +28,7 @@ struct MethodErrors {
 
 using SolverErrors = std::map<Method, MethodErrors>;
 
-void AddSolverErrors(std::span<const Pair> pairs, SolverErrors& errors);
+SolverErrors SolverErrorsOf(const std::optional<Validation>& validation);
 
 // The figures by which sequences are compared. What was not measured is absent.
 struct Quality {

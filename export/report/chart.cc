@@ -26,7 +26,7 @@ double Share(const Axis& axis, double value) {
 std::vector<double> Ticks(const Axis& axis, int most) {
   std::vector<double> ticks;
   if (axis.logarithmic) {
-    for (double tick = axis.min; tick < 2 * axis.max; tick *= 10) ticks.push_back(tick);
+    for (double tick = axis.min; tick < 1.01 * axis.max; tick *= 10) ticks.push_back(tick);
     return ticks;
   }
   const double least_step = (axis.max - axis.min) / most;

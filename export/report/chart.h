@@ -38,7 +38,7 @@ struct Axis {
   std::string label;  // With its unit.
   double min = 0;
   double max = 1;
-  bool logarithmic = false;  // Then both ends are powers of ten.
+  bool logarithmic = false;  // Then `min` is a power of ten.
 };
 
 // A figure with one SVG plot. What lies outside the axes is cut off.

@@ -67,7 +67,7 @@ Axis ErrorAxis(const Methods& methods, ErrorKind kind, const std::string& label)
     high_deg = std::max(high_deg, Quantile(method->second.*kind, 0.98).value_or(high_deg));
   }
   return {label, std::pow(10, std::floor(std::log10(std::max(low_deg, 1e-4)))),
-          std::pow(10, std::ceil(std::log10(high_deg))), true};
+          std::min(std::pow(10, std::ceil(std::log10(high_deg))), 180.0), true};
 }
 
 Curve Cdf(std::vector<double> errors_deg) {

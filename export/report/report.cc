@@ -24,7 +24,7 @@ constexpr std::size_t kMostUnfolded = 3;  // With more sequences, each starts fo
 constexpr std::string_view kOverviewHead = R"(<div class="scroll"><table class="overview">
 <tr><th>Verdict</th><th>Sequence</th><th>Warnings and errors</th><th class="number">Posed frames</th>
 <th class="number">Segments</th><th class="number">Tilt in a pair (°)</th>
-<th class="number">Tilt overall (°)</th><th class="number">OPT rotation (°)</th>
+<th class="number">Tilt from the mean (°)</th><th class="number">OPT rotation (°)</th>
 <th class="number">OPT translation (°)</th></tr>
 )";
 
@@ -79,6 +79,29 @@ std::string OverviewRow(const SequenceInfo& info, const Sequence& sequence, std:
   return row + "</tr>\n";
 }
 
+// Only the methods that ran on every sequence: others would be compared on different pairs.
+std::string PooledErrorsHtml(std::span<const SolverErrors> sequences) {
+  if (sequences.size() < 2) return "";
+  SolverErrors pooled;
+  for (const SolverErrors::value_type& entry : sequences.front()) {
+    const Method& method = entry.first;
+    if (!std::ranges::all_of(sequences,
+                             [&](const SolverErrors& one) { return one.contains(method); })) {
+      continue;
+    }
+    for (const SolverErrors& one : sequences) {
+      std::ranges::copy(one.at(method).rotation_deg,
+                        std::back_inserter(pooled[method].rotation_deg));
+      std::ranges::copy(one.at(method).translation_deg,
+                        std::back_inserter(pooled[method].translation_deg));
+    }
+  }
+  return fmt::format(
+      "<h2>Together: the {} sequences that are solved and not bad</h2>\n<div "
+      "class=\"charts\">\n{}</div>\n",
+      sequences.size(), ErrorFigures(pooled));
+}
+
 std::string Headline(const std::string& file_name, std::span<const SequenceInfo> infos) {
   std::string tally = Count(infos.size(), "sequence");
   for (const Verdict verdict : {Verdict::kGood, Verdict::kUsable, Verdict::kBad}) {
@@ -100,14 +123,13 @@ void WriteReport(const Dataset& dataset, const fs::path& path, const DecoderFact
   std::ranges::stable_sort(infos, std::greater(), Urgency);
   std::string rows;
   std::string sections;
-  SolverErrors all_errors;
+  std::vector<SolverErrors> solved;
   for (std::size_t k = 0; k < infos.size(); ++k) {
     progress("report", static_cast<double>(k) / infos.size());
     const SequenceInfo& info = infos[k];
     const Sequence sequence = dataset.LoadWithoutMatches(info.name);
-    if (sequence.validation && info.verdict != Verdict::kBad) {
-      AddSolverErrors(sequence.validation->pairs, all_errors);
-    }
+    SolverErrors errors = SolverErrorsOf(sequence.validation);
+    if (!errors.empty() && info.verdict != Verdict::kBad) solved.push_back(std::move(errors));
     rows += OverviewRow(info, sequence, k);
     sections += fmt::format(
         "<details{}><summary>{}<h2><bdi>{}</bdi></h2></summary>\n"
@@ -115,11 +137,7 @@ void WriteReport(const Dataset& dataset, const fs::path& path, const DecoderFact
         infos.size() <= kMostUnfolded ? " open" : "", VerdictHtml(info), EscapeHtml(info.name), k,
         SequenceHtml(info, sequence, dataset.OpenVideo(info.name).get(), open_decoder));
   }
-  if (infos.size() > 1 && !all_errors.empty()) {
-    sections +=
-        fmt::format("<h2>All sequences that are not bad</h2>\n<div class=\"charts\">\n{}</div>\n",
-                    ErrorFigures(all_errors));
-  }
+  sections += PooledErrorsHtml(solved);
   const std::string file_name = dataset.path().filename().string();
   ReplaceFile(fs::weakly_canonical(fs::absolute(path)),
               HtmlPage(file_name + ": Plumbline report",

@@ -96,12 +96,10 @@ std::string SequenceHtml(const SequenceInfo& info, const Sequence& sequence, Pac
   html += FindingsHtml(sequence);
   const std::vector<FrameInfo> frames = FinestFrames(sequence);
   if (frames.empty()) return html;
-  SolverErrors errors;
-  if (sequence.validation) AddSolverErrors(sequence.validation->pairs, errors);
   html += FactsHtml(info, sequence);
   html += Part("Gyro against image motion", "", "charts", SyncFigures(sequence, frames));
   html += Part("Gravity and solvers against the poses", "", "charts",
-               GravityFigure(sequence, frames) + ErrorFigures(errors));
+               GravityFigure(sequence, frames) + ErrorFigures(SolverErrorsOf(sequence.validation)));
   html += Part("Trajectory", TimelineFigure(sequence, frames), "charts",
                TrajectoryFigures(sequence, frames));
   if (video) {

@@ -144,6 +144,22 @@ TEST(Report, SaysWhatIsMissingAtEveryStage) {
   EXPECT_THAT(report(), HasSubstr("the last finished stage is ingest"));
 }
 
+TEST(Report, PoolsOnlySoundSequencesAndTheirCommonSolvers) {
+  Workbench bench;
+  bench.Add(Solved("both"), "");
+  Sequence one = Solved("one");
+  for (Pair& pair : one.validation->pairs)
+    pair.results = {{"tracks", "3PC", "OPT", "imu", 0.65, 1}};
+  bench.Add(one, "");
+  one.recording.name = "bad";
+  one.validation->verdict = Verdict::kBad;
+  bench.Add(one, "");
+  const std::string html = ReadText(bench.Report());
+  const std::string pooled = html.substr(html.find("Together: the 2 sequences"));
+  EXPECT_THAT(pooled, HasSubstr("OPT imu: 0.500°"));  // Between 0.35 and 0.65.
+  EXPECT_THAT(pooled, Not(HasSubstr("5PC")));
+}
+
 TEST(Report, ReplacesOnlyAReport) {
   const Workbench bench;
   WriteText(bench.Report(), "<html>my own page");
