@@ -80,7 +80,7 @@ InputFile HashFile(const std::filesystem::path& path) {
   std::string block(1 << 20, '\0');
   while (file.read(block.data(), std::ssize(block)).gcount() > 0) {
     ThrowIfInterrupted();
-    hash.Add(std::string_view(block).substr(0, file.gcount()));
+    hash.Add({block.data(), static_cast<std::size_t>(file.gcount())});
     input.bytes += file.gcount();
   }
   if (!file.eof()) throw Error(path, "cannot be read", "check the path and its permissions");
