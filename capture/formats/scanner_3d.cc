@@ -1,4 +1,6 @@
 
+#include <algorithm>
+
 #include "capture/files/document.h"
 #include "capture/formats/format.h"
 #include "capture/frames/frame_times.h"
@@ -14,9 +16,9 @@ namespace fs = std::filesystem;
 bool IsFrame(const fs::path& file) { return file.filename().native().starts_with("frame_"); }
 
 bool Recognise(const Folder& folder) {
-  const std::vector<fs::path> files = folder.EndingIn({".json"});
-  const auto first = std::ranges::find_if(files, IsFrame);
-  return first != files.end() && Contains(PeekText(*first), "cameraposearframe");
+  return std::ranges::any_of(folder.EndingIn({".json"}), [](const fs::path& file) {
+    return IsFrame(file) && Contains(PeekText(file), "cameraposearframe");
+  });
 }
 
 // ARKit's world has y up, and its camera looks along -z with y up.
@@ -37,8 +39,8 @@ void Read(const Folder& folder, Intake& intake) {
     const fs::path file = fs::path(image).replace_extension(".json");
     const Node json = ParseJson(intake.ReadText(file), file);
     RecordedFrame frame{.time_ns = json["time"].SecondsAsNs(), .given_down = DownInCamera(json)};
-    if (const Node* exposure = json.Find({"exposureDuration"}))
-      frame.exposure_ns = exposure->SecondsAsNs();
+    const Node* exposure = json.Find({"exposureDuration"});
+    if (exposure != nullptr && !exposure->text.empty()) frame.exposure_ns = exposure->SecondsAsNs();
     if (!frames.empty() && frame.time_ns <= frames.back().time_ns) {
       throw Error(file, "its time is not after the frame's before it",
                   "keep one scan in each folder");

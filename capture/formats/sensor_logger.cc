@@ -38,8 +38,10 @@ std::optional<AccelSign> SignByMetadata(const fs::path& file, Intake& intake) {
   if (PeekText(file).empty()) return std::nullopt;
   const std::string text = Lower(intake.ReadText(file));
   std::string_view lines = text;
-  const char delimiter = text.starts_with("version;") ? ';' : ',';
-  const std::vector<std::string_view> keys = SplitCells(TakeLine(lines), delimiter);
+  std::string_view header;
+  while (!lines.empty() && !Contains(header, "platform")) header = TakeLine(lines);
+  const char delimiter = Contains(header, "\t") ? '\t' : Contains(header, ";") ? ';' : ',';
+  const std::vector<std::string_view> keys = SplitCells(header, delimiter);
   const std::vector<std::string_view> values = SplitCells(TakeLine(lines), delimiter);
   const auto value = [&](std::string_view key) {
     const std::size_t column = std::ranges::find(keys, key) - keys.begin();

@@ -158,6 +158,7 @@ std::string PlainName(std::string_view text) {
 std::string Excerpt(std::string_view text) {
   constexpr std::size_t kLongest = 60;
   std::string excerpt(text.substr(0, kLongest));
+  std::replace(excerpt.begin(), excerpt.end(), '\t', ' ');
   std::replace_if(
       excerpt.begin(), excerpt.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
   return "'" + excerpt + (text.size() > kLongest ? "...'" : "'");

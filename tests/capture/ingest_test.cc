@@ -200,6 +200,28 @@ TEST_F(Ingest, AnOddNameIsJustAFile) {
   fs::current_path(former);
 }
 
+TEST_F(Ingest, SensorLoggersSignComesFromItsMetadata) {
+  fs::remove(dir / "imu.csv");
+  std::string text = "time,seconds_elapsed,z,y,x\n";
+  for (const std::int64_t time_ns : SteadyTimesNs(60))
+    text += fmt::format("{},0,-9.8,0,0\n", time_ns);
+  EXPECT_FALSE(With("Gravity.csv", text).imu.accel_sign_known);
+  const auto up_z = [&](const char* metadata) {
+    return With("Metadata.csv", metadata).imu.gravity_m_s2.at(0).value.z();
+  };
+  EXPECT_EQ(up_z("sep=\t\nversion\tplatform\n3\tios\n"), 9.8);
+  EXPECT_EQ(up_z("version,platform,standardisation\n3,ios,true\n"), -9.8);
+}
+
+TEST_F(Ingest, ANamedLogReplacesAnAppsOwn) {
+  WriteText(dir / "app/gyro_accel.csv",
+            "Timestamp[sec],gx,gy,gz,ax,ay,az\n0,0,0,0,9.8,0,0\n0.1,0,0,0,9.8,0,0\n");
+  WriteVideo(dir / "app/movie.mp4", {SteadyTimesNs(30)});
+  const Recording recording = Open(dir / "app", {.imu = dir / "imu.csv"}).recording;
+  EXPECT_EQ(recording.format, "mars");
+  EXPECT_EQ(recording.imu.gyro_rad_s.at(149).value, Eigen::Vector3d(1, 2, 3));
+}
+
 TEST_F(Ingest, PhyphoxPausesBecomeGaps) {
   fs::remove(dir / "imu.csv");
   std::string text = "time,Acceleration x,Acceleration y,Acceleration z\n";
