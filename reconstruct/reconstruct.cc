@@ -12,6 +12,7 @@
 #include "reconstruct/refine/grow.h"
 #include "reconstruct/refine/triangulate.h"
 #include "reconstruct/seed.h"
+#include "reconstruct/veto/cores.h"
 #include "reconstruct/veto/parallax.h"
 #include "reconstruct/veto/veto.h"
 #include "schema/error.h"
@@ -102,10 +103,12 @@ class Reconstructor {
     Refit();
     Report(0.25);
     if (scene_.models.empty()) return;
-    shutter_measured_ = estimate_shutter && ChooseShutter(footage_.interval_s, adjust_, scene_);
-    if (!shutter_measured_) scene_.optics.SetShutter(given_shutter_.value_or(Shutter()));
-    if (!options_.calibration) ChooseLensModel(footage_, adjust_, scene_);
-    Triangulate(footage_, scene_);
+    Scene sample = CalibrationSample(scene_);
+    shutter_measured_ = estimate_shutter && ChooseShutter(footage_.interval_s, adjust_, sample);
+    if (!shutter_measured_) sample.optics.SetShutter(given_shutter_.value_or(Shutter()));
+    if (!options_.calibration) ChooseLensModel(footage_, adjust_, sample);
+    scene_.optics = sample.optics;
+    Refit();
     Report(0.45);
   }
 
@@ -141,6 +144,7 @@ class Reconstructor {
   void Extend() {
     PoseAllFrames(footage_, options_.threads, scene_);
     Judge();
+    if (footage_.gyro.Empty() && footage_.interval_s < kMaxVideoIntervalS) BreakIntoCores(scene_);
     Triangulate(footage_, scene_);
     Report(0.5);
     GrowModels(footage_, keyframes_, veto_, scene_, [this] { Report(); });
@@ -201,7 +205,7 @@ class Reconstructor {
     std::ranges::move(findings_, std::back_inserter(reconstruction.findings));
     const double gain_error = GyroCheck(footage_, scene_.models).GainError();
     const bool estimated = !options_.calibration && !scene_.models.empty();
-    const double fit_share = estimated ? FocalSigmaShare(adjust_, scene_) : 0;
+    const double fit_share = estimated ? FocalSigmaShare(adjust_, CalibrationSample(scene_)) : 0;
     // The fit cannot see its own bias. The gyro can, though the fault may as well be the gyro's.
     reconstruction.lens_sigma_share =
         std::hypot(fit_share, std::max(0.0, std::abs(gain_error) - kGainNoise));

@@ -13,6 +13,8 @@ class Gyro {
  public:
   Gyro(std::span<const ImuSample> rate_in_cam_rad_s, std::int64_t origin_ns);
 
+  bool Empty() const { return states_.empty(); }
+
   // cam1_from_cam2. Nothing outside the log or across a gap in it.
   std::optional<Eigen::Quaterniond> Turn(double time1_s, double time2_s) const;
 

@@ -13,7 +13,7 @@ struct Sweep {
   Eigen::Vector3d rate_in_cam_rad_s = Eigen::Vector3d::Zero();
   Eigen::Vector3d acceleration_in_cam_rad_s2 = Eigen::Vector3d::Zero();
   Eigen::Vector3d velocity_in_world = Eigen::Vector3d::Zero();
-  double rate_sigma_rad_s = 1.0;
+  double rate_sigma_rad_s = 0.3;  // Unless measured: what a hand may change it by between frames.
 };
 
 // A posed frame.
@@ -47,6 +47,16 @@ struct Model {
   std::map<int, View> views;         // By frame.
   std::map<int, ScenePoint> points;  // By track.
 };
+
+// Fewer key views than this cannot check each other.
+inline constexpr int kMinKeyViews = 3;
+int CountKeyViews(const Model& model);
+
+// Gives `piece` the points of `whole` that two of its views see.
+void CopyPoints(const Model& whole, Model& piece);
+
+// The key views in runs of `size`, each with its points. The last may be shorter.
+std::vector<Model> SplitIntoRuns(const Model& model, std::size_t size);
 
 // Everything that is being estimated.
 struct Scene {

@@ -18,6 +18,8 @@
 namespace plumbline {
 namespace {
 
+constexpr std::size_t kMaxSightings = 30;
+
 using PoseBlock = Eigen::Matrix<double, 6, 1>;  // A turn of the starting rotation, and the centre.
 
 View Moved(View view, const double* block) {
@@ -166,7 +168,10 @@ class Bundle {
       points_.push_back(&point);
       double* point_block = point_blocks_.emplace_back(point.coordinates).data();
       ordering_->AddElementToGroup(point_block, 0);
-      for (const Sighting& sighting : point.inliers) {
+      // A point costs the square of its sightings, and a place that is often revisited gives many.
+      const std::size_t stride = (point.inliers.size() - 1) / kMaxSightings + 1;
+      for (std::size_t k = track % stride; k < point.inliers.size(); k += stride) {
+        const Sighting& sighting = point.inliers[k];
         const View& view = model.views.at(sighting.frame);
         double*& pose_block = blocks[sighting.frame];
         if (pose_block == nullptr) pose_block = AddPose(view);

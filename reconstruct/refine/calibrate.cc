@@ -1,6 +1,7 @@
 #include "reconstruct/refine/calibrate.h"
 
 #include <Eigen/LU>
+#include <algorithm>
 
 #include "reconstruct/refine/triangulate.h"
 
@@ -40,6 +41,22 @@ Lens NearestFisheye(const Lens& lens, double max_radius_px) {
 }
 
 }  // namespace
+
+Scene CalibrationSample(const Scene& scene) {
+  constexpr std::size_t kRunKeyViews = 20;
+  constexpr std::size_t kRuns = 4;
+  std::vector<Model> runs;
+  for (const Model& model : scene.models) {
+    std::ranges::move(SplitIntoRuns(model, kRunKeyViews), std::back_inserter(runs));
+  }
+  std::erase_if(runs, [](const Model& run) { return run.views.size() < kRunKeyViews; });
+  if (runs.size() < kRuns) return scene;
+  Scene sample{scene.optics, scene.sigma_px};
+  for (std::size_t k = 0; k < kRuns; ++k) {
+    sample.models.push_back(std::move(runs[(2 * k + 1) * runs.size() / (2 * kRuns)]));
+  }
+  return sample;
+}
 
 void ChooseLensModel(const Footage& footage, AdjustOptions& options, Scene& scene) {
   AdjustSummary best = Adjust(options, scene.optics, scene.models);

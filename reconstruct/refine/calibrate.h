@@ -6,6 +6,10 @@
 
 namespace plumbline {
 
+// The scene itself if it is small; else runs of key views from all along it. They tell as much
+// about the optics, at a cost that does not grow with the recording.
+Scene CalibrationSample(const Scene& scene);
+
 // Each of these tries richer or simpler optics on the scene, and keeps those that the sightings
 // call for. `options.free_terms` is updated to match.
 

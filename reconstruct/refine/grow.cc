@@ -35,25 +35,36 @@ class Grower {
   void Walk(int from, int direction, const std::vector<bool>& taken,
             const std::function<void()>& each_keyframe) {
     int last = from;
-    bool key_due = false;
+    int since_key = from;  // Keyframes beyond this one have no key view yet.
+    const auto make_last_key = [&] {
+      each_keyframe();
+      if (!model_.views.at(last).key) MakeKey(last, direction);
+      since_key = last;
+    };
+    const auto key_due = [&] {
+      const auto [first, end] =
+          direction > 0 ? std::pair(since_key + 1, last + 1) : std::pair(last, since_key);
+      return std::count(is_keyframe_.begin() + first, is_keyframe_.begin() + end, true) > 0;
+    };
     for (int frame = from + direction; frame >= 0 && frame < footage_.FrameCount();
          frame += direction) {
-      if (taken[frame] || model_.views.contains(frame)) return;
-      if (std::abs(frame - last) > kMaxMissedFrames) return;
-      key_due = key_due || is_keyframe_[frame];
+      if (taken[frame] || model_.views.contains(frame) || std::abs(frame - last) > kMaxMissedFrames)
+        break;
       auto view = ResectFrom(footage_, scene_, model_, frame, last);
-      if (!view && !model_.views.at(last).key) {
-        // The points are running out; the last good frame can give new ones.
-        MakeKey(last, direction);
+      // With no pose, the points are running out, and the last good frame can give new ones.
+      if (key_due() || (!view && last != since_key)) {
+        // A view on each side tells how the camera turned during the new key view.
+        if (view) model_.views.emplace(frame, *view);
+        UpdateSweeps(footage_, model_);
+        model_.views.erase(frame);
+        make_last_key();
         view = ResectFrom(footage_, scene_, model_, frame, last);
       }
       if (!view || !veto_.Admits(model_, frame, *view, last)) continue;
       model_.views.emplace(frame, *view);
       last = frame;
-      if (!std::exchange(key_due, false)) continue;
-      each_keyframe();
-      MakeKey(frame, direction);
     }
+    if (key_due()) make_last_key();
   }
 
  private:
@@ -68,7 +79,6 @@ class Grower {
       ++keys;
     }
     const FrameRange window{std::min(frame, oldest), std::max(frame, oldest)};
-    UpdateSweeps(footage_, model_);
     Triangulate(footage_, scene_.optics, scene_.sigma_px, {frame, frame}, model_);
     Adjust({.frames = window, .max_iterations = 5, .tolerance = 3e-3}, scene_.optics, {&model_, 1});
     Triangulate(footage_, scene_.optics, scene_.sigma_px, {frame, frame}, model_);

@@ -133,6 +133,7 @@ std::optional<View> ResectFrom(const Footage& footage, const Scene& scene, const
     guess.cam_from_world = turn->matrix() * guess.cam_from_world;
   }
   guess.sweep.rate_sigma_rad_s = Sweep().rate_sigma_rad_s;
+  guess.sweep.acceleration_in_cam_rad_s2.setZero();
   SweepFromGyro(footage, frame, guess.sweep);
   return Resect(footage, scene, model, frame, guess);
 }

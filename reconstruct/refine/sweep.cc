@@ -54,7 +54,7 @@ void UpdateSweeps(const Footage& footage, Model& model) {
       const View& other = neighbours[side]->second;
       const double step_s = footage.time_s[neighbours[side]->first] - footage.time_s[here->first];
       if (std::abs(step_s) < kMaxMoveStepS) moves[side] = {step_s, other.centre - view.centre};
-      if (std::abs(step_s) < kMaxVideoIntervalS) {
+      if (std::abs(step_s) < std::min(2.5 * footage.interval_s, kMaxVideoIntervalS)) {
         const Eigen::Matrix3d here_from_other =
             view.cam_from_world * other.cam_from_world.transpose();
         turns[side] = {step_s, Log(Eigen::Quaterniond(here_from_other))};
@@ -62,10 +62,11 @@ void UpdateSweeps(const Footage& footage, Model& model) {
     }
     view.sweep.velocity_in_world = Derivatives(moves[0], moves[1]).first;
     if (SweepFromGyro(footage, here->first, view.sweep)) continue;
+    // Without a near view on each side, the rate that the frame's own rows showed is better.
+    if (turns[0].time_s == 0 || turns[1].time_s == 0) continue;
     std::tie(view.sweep.rate_in_cam_rad_s, view.sweep.acceleration_in_cam_rad_s2) =
         Derivatives(turns[0], turns[1]);
-    const bool known = turns[0].time_s != 0 || turns[1].time_s != 0;
-    view.sweep.rate_sigma_rad_s = known ? kNeighboursSigmaRadS : Sweep().rate_sigma_rad_s;
+    view.sweep.rate_sigma_rad_s = kNeighboursSigmaRadS;
   }
 }
 

@@ -25,20 +25,7 @@ std::vector<int> CountBridges(const Model& model, int frames) {
   return bridges;
 }
 
-void CopyPoints(const Model& whole, Model& piece) {
-  for (const auto& [track, point] : whole.points) {
-    const auto in_piece = [&](const Sighting& seen) { return piece.views.contains(seen.frame); };
-    if (std::ranges::count_if(point.inliers, in_piece) < 2) continue;
-    std::erase_if(piece.points.emplace(track, point).first->second.inliers, std::not_fn(in_piece));
-  }
-}
-
 }  // namespace
-
-int CountKeyViews(const Model& model) {
-  return static_cast<int>(
-      std::ranges::count_if(model.views, [](const auto& entry) { return entry.second.key; }));
-}
 
 bool BeyondDoubt(const Footage& footage, const Scene& scene) {
   constexpr double kTightFitPx = 0.5;

@@ -29,10 +29,6 @@ class Veto {
   std::set<int> contradicted_;
 };
 
-// Fewer key views than this cannot check each other.
-inline constexpr int kMinKeyViews = 3;
-int CountKeyViews(const Model& model);
-
 // Whether the images alone leave no room for another answer: a wrong reconstruction survives only
 // on loose fits or on little parallax.
 bool BeyondDoubt(const Footage& footage, const Scene& scene);

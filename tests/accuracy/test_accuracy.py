@@ -1,5 +1,7 @@
 """Builds whole recordings with default options, and holds the results to the promised figures."""
 
+import itertools
+import operator
 import os
 import subprocess
 import tempfile
@@ -74,6 +76,28 @@ class AndroidWalk(Case):
         self.assertLessEqual(np.quantile(built.pair_tilts_deg(), 0.99), 1.5)
         self.assertLessEqual(built.solver_error_deg("OPT"), 0.6)
         self.assertLessEqual(built.solver_error_deg("LIN"), 0.6)
+
+
+@needs_data
+class AndroidWalkWithoutGyro(Case):
+    def test(self):
+        """COLMAP reverses the depths of its first two seconds, and the withheld gyro would show it."""
+        (self.dir / "walk").mkdir()
+        for name in ("video.mp4", "frames.csv", "accel.csv"):
+            (self.dir / "walk" / name).symlink_to(RECORDINGS / "android-walk" / name)
+        built = self.build(self.dir / "walk")
+        self.assertGreaterEqual(built.posed_share, 0.8)
+
+        log = np.loadtxt(RECORDINGS / "android-walk/gyro.csv", delimiter=",", skiprows=1)
+        steps = Rotation.from_rotvec(log[1:, 1:] * np.diff(log[:, :1], axis=0) / 1e9)
+        attitudes = Rotation.concatenate(list(itertools.accumulate(steps, operator.mul)))
+        frames_ns = built.table("time_ns", "frame_info ORDER BY frame")[:, 0] - 40e6
+        at_frames = attitudes[np.searchsorted(log[1:-1, 0], frames_ns)]
+        first, second = built.pairs("frame1, frame2").astype(int).T
+        cam_from_imu = Rotation.from_matrix([[0, -1, 0], [-1, 0, 0], [0, 0, -1]])
+        gyro_turns = cam_from_imu * at_frames[first].inv() * at_frames[second] * cam_from_imu.inv()
+        misses = gyro_turns * Rotation.from_quat(built.pairs("qx, qy, qz, qw"))
+        self.assertLessEqual(np.degrees(misses.magnitude().max()), 2)
 
 
 @needs_data
