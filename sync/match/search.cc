@@ -104,7 +104,12 @@ Matching Search(const Evidence& evidence, const Sensors& sensors, const Clock& e
     const std::vector<double> shifts_s = LikelyShifts(RateReadings(evidence.turns, drift), rates);
     if (shifts_s.size() == 1) attempt({shifts_s[0], drift});
   }
-  if (matching.estimates.empty() || sensors.gyro.empty()) return matching;
+  if (sensors.gyro.empty()) return matching;
+  // A weak matching falls back on the expected clock, so that must not contradict the camera.
+  if (matching.outcome == Outcome::kWeak && OnlyTheGyroMoves(evidence, sensors, expected)) {
+    return {.outcome = Outcome::kMismatch};
+  }
+  if (matching.estimates.empty()) return matching;
   if (const Estimate best = matching.estimates[0]; Stands(best)) {
     // A start from a poor clock can end at the right time but in a mirror image of the mount.
     attempt(best.clock, best.consistent ? std::optional(best.gyro.factor) : std::nullopt);

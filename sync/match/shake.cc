@@ -51,4 +51,10 @@ void JudgeShake(const Evidence& evidence, const Sensors& sensors, Matching& matc
   if (!slight) matching.outcome = Outcome::kStabilised;
 }
 
+bool OnlyTheGyroMoves(const Evidence& evidence, const Sensors& sensors, const Clock& clock) {
+  constexpr double kStillShare = 0.1;  // No error in the assumed focal length is so large.
+  const QuickRates shake = CompareRates(evidence.turns, sensors.gyro, clock, kShakeReachS);
+  return ShareBySize(shake, sensors.gyro_factor) < kStillShare;
+}
+
 }  // namespace plumbline

@@ -8,4 +8,7 @@ namespace plumbline {
 // compares the two under the matching's best estimate, and amends its outcome and shake_share.
 void JudgeShake(const Evidence& evidence, const Sensors& sensors, Matching& matching);
 
+// Whether the camera was all but still while the gyro, by this clock, was shaken.
+bool OnlyTheGyroMoves(const Evidence& evidence, const Sensors& sensors, const Clock& clock);
+
 }  // namespace plumbline

@@ -103,9 +103,10 @@ class TrackFit {
     }
   }
 
-  std::optional<Estimate> Run() {
+  // `zoom_sigma` is that of the focal length's logarithm; 0 holds it.
+  std::optional<Estimate> Run(double zoom_sigma) {
     if (pairs_.size() < 8 || pairs_.back()->end_s - pairs_[0]->begin_s < kLeastOverlapS) return {};
-    Problem problem = AlignmentProblem({0.5, 0.3, 0.1, 0.03, 0.03});
+    Problem problem = AlignmentProblem({zoom_sigma, 0.3, 0.1, 0.03, 0.03});
     problem.row_times_s = row_times_s_;
     problem.least_noise = 0.02;
     problem.redundancy = 4;  // A pair's matches share its errors of time and turn.
@@ -170,11 +171,17 @@ Refiner TrackRefiner(const Tracks& tracks, const std::vector<double>& times_s,
   std::vector<FramePair> pairs = ChoosePairs(tracks, times_s, lens);
   // A hundredth of a degree is allowed for the gyro's own errors and for the frames' times.
   const double explained_px = 2 * TrackNoisePx(pairs, lens) + 2e-4 * lens.focal_px;
-  return [pairs = std::move(pairs), lens, &gyro, explained_px](const Estimate& start) {
-    std::optional<Estimate> estimate = TrackFit(pairs, lens, gyro, start).Run();
-    // A vanishing focal length would explain any image that does not pan.
-    if (estimate) estimate->consistent = estimate->residual < explained_px && estimate->zoom > 0.25;
-    return estimate;
+  return [pairs = std::move(pairs), lens, &gyro, explained_px](Estimate start) {
+    std::optional<Estimate> estimate = TrackFit(pairs, lens, gyro, start).Run(0.5);
+    if (!estimate) return estimate;
+    estimate->consistent = estimate->residual < explained_px;
+    if (!estimate->consistent || estimate->zoom > 0.25) return estimate;
+    // A vanishing focal length would explain any image that does not pan. If the usual one does
+    // too, the phone lay still and the fit only hid the gyro's noise.
+    start.zoom = 1;
+    const std::optional<Estimate> held = TrackFit(pairs, lens, gyro, start).Run(0);
+    estimate->consistent = false;
+    return held && held->residual < explained_px ? held : estimate;
   };
 }
 
