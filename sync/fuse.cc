@@ -4,6 +4,7 @@
 
 #include "sync/judge/accel_sign.h"
 #include "sync/judge/gravity.h"
+#include "sync/judge/messages.h"
 #include "sync/judge/segments.h"
 #include "sync/match/evidence.h"
 
@@ -59,6 +60,14 @@ InertialFit FitSegments(const SyncInputs& inputs, const Decision& decision,
   return FitInertial(paths);
 }
 
+void RefuseAccelerometer(const SyncInputs& inputs, Decision& decision, Gravity& gravity) {
+  // An error that is already known, such as a wrong --mount, is the likelier cause.
+  if (VerdictOf(AlignmentFindings(inputs, decision, gravity)) == Verdict::kBad) return;
+  decision.findings.push_back(SensorsInDifferentAxes());
+  if (inputs.GravityIsGiven()) return;
+  for (FrameGravity& frame : gravity.frames) frame.down.reset();
+}
+
 void SettleSign(const SyncInputs& inputs, const Gravity& gravity, const InertialFit& fit,
                 Fusion& fusion) {
   const std::optional<double> sign = MeasuredSign(fit);
@@ -95,11 +104,15 @@ Fusion Fuse(const Recording& recording, const Sync& sync, const Reconstruction& 
   } else {
     KeepSync(sync, decision, gravity);
   }
+  InertialFit fit = FitSegments(inputs, decision, segments);
+  // Without a gyro the mount is the accelerometer's own.
+  if (fit.other_axes_fit && !inputs.sensors.gyro.empty()) {
+    fit = {};
+    RefuseAccelerometer(inputs, decision, gravity);
+  }
   Fusion fusion{.alignment = decision.alignment,
                 .gravity = gravity.frames,
                 .findings = AlignmentFindings(inputs, decision, gravity)};
-
-  const InertialFit fit = FitSegments(inputs, decision, segments);
   SettleSign(inputs, gravity, fit, fusion);
   if (reconstruction.imported) {
     fusion.segments.resize(segments.size());

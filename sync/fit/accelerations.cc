@@ -7,7 +7,7 @@
 namespace plumbline {
 namespace {
 
-using Matrix34 = Eigen::Matrix<double, 3, 4>;
+using Integral = Eigen::Matrix<double, 3, 12>;
 
 // Between two poses the gyro says how the phone turned. Without it they must be close.
 bool Bridges(const Sensors& sensors, double from_s, double to_s) {
@@ -22,7 +22,7 @@ struct Instant {
 };
 
 void Integrate(const Sensors& sensors, const GyroCorrection& correction, const Instant& from,
-               const Instant& to, Matrix34& once, Matrix34& twice) {
+               const Instant& to, Integral& once, Integral& twice) {
   constexpr double kLongestStepS = 0.005;
   std::optional<Attitude> attitude;
   if (!sensors.gyro.empty()) attitude.emplace(sensors.gyro, correction, from.time_s, to.time_s);
@@ -37,8 +37,9 @@ void Integrate(const Sensors& sensors, const GyroCorrection& correction, const I
     const double begin_s = from.time_s + k * step_s;
     const Eigen::Matrix3d rotation =
         (carried(begin_s + step_s / 2) * Exp(miss * (k + 0.5) / steps)).matrix();
-    Matrix34 value;
-    value << rotation, rotation * sensors.accel_m_s2.Mean(begin_s, begin_s + step_s);
+    const Eigen::Vector3d force = sensors.accel_m_s2.Mean(begin_s, begin_s + step_s);
+    Integral value;
+    value << rotation, rotation * force.x(), rotation * force.y(), rotation * force.z();
     twice += (once + value * (step_s / 2)) * step_s;
     once += value * step_s;
   }
@@ -46,10 +47,14 @@ void Integrate(const Sensors& sensors, const GyroCorrection& correction, const I
 
 }  // namespace
 
+Eigen::Vector3d ForceWith(const Eigen::Matrix3d& imu_from_accel, const Acceleration& at) {
+  return at.force_by_axes_m_s2.lazyProduct(imu_from_accel.reshaped());
+}
+
 InertialPath::InertialPath(const Segment& segment, const Sensors& sensors,
                            const ImuAlignment& alignment, const Clock& clock) {
-  Matrix34 once = Matrix34::Zero();
-  Matrix34 twice = Matrix34::Zero();
+  Integral once = Integral::Zero();
+  Integral twice = Integral::Zero();
   std::optional<Instant> before;
   int breaks = 0;
   for (const Shot& shot : segment) {
@@ -82,10 +87,14 @@ std::vector<Acceleration> InertialPath::Accelerations(double span_s) const {
               late * ((*last).*member - middle.*member))
           .eval();
     };
-    const Matrix34 felt = second_difference(&Node::integral);
-    accelerations.push_back({middle.time_s, second_difference(&Node::centre),
-                             second_difference(&Node::world_from_cam), felt.col(3),
-                             felt.leftCols<3>()});
+    const Integral felt = second_difference(&Node::integral);
+    Acceleration at{.time_s = middle.time_s,
+                    .of_camera = second_difference(&Node::centre),
+                    .of_lever = second_difference(&Node::world_from_cam),
+                    .world_from_imu = felt.leftCols<3>(),
+                    .force_by_axes_m_s2 = felt.rightCols<9>()};
+    at.force_m_s2 = ForceWith(Eigen::Matrix3d::Identity(), at);
+    accelerations.push_back(at);
   }
   return accelerations;
 }

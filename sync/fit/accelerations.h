@@ -17,7 +17,12 @@ struct Acceleration {
   Eigen::Matrix3d of_lever;
   Eigen::Vector3d force_m_s2;
   Eigen::Matrix3d world_from_imu;
+  // The force, had the accelerometer's axis j lain along the IMU's i, in column 3 j + i.
+  Eigen::Matrix<double, 3, 9> force_by_axes_m_s2;
 };
+
+// The force if the accelerometer's axes are turned against the IMU's.
+Eigen::Vector3d ForceWith(const Eigen::Matrix3d& imu_from_accel, const Acceleration& at);
 
 // A segment's poses beside the accelerometer's double integral along them.
 class InertialPath {
@@ -35,7 +40,7 @@ class InertialPath {
     int breaks;  // How often the log was broken up to here.
     Eigen::Vector3d centre;
     Eigen::Matrix3d world_from_cam;
-    Eigen::Matrix<double, 3, 4> integral;  // Twice over time, of world_from_imu and of the force.
+    Eigen::Matrix<double, 3, 12> integral;  // Twice over time, of world_from_imu and the forces.
   };
 
   std::vector<Node> nodes_;

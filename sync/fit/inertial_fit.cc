@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "schema/statistics.h"
 #include "schema/units.h"
 #include "sync/least_squares.h"
+#include "sync/square_turns.h"
 
 namespace plumbline {
 namespace {
@@ -20,6 +22,8 @@ constexpr double kLeverSigmaM = 0.05;
 
 constexpr double kLeastNoiseMS2 = 1e-3;
 constexpr double kAccelScaleSigma = 0.003;  // Of the sensor itself, which the fit cannot see.
+constexpr std::size_t kLeastToJudgeAxes =
+    30;  // With fewer accelerations any axes may fit by chance.
 
 // One segment's part in a fit.
 struct Part {
@@ -132,6 +136,34 @@ std::optional<Part> BestPart(const InertialPath& path) {
   return best;
 }
 
+// The median size of what a fit to a sample of the part leaves, with the accelerometer turned.
+double MisfitWith(const Eigen::Matrix3d& imu_from_accel, const Part& whole) {
+  constexpr std::size_t kSample = 60;
+  const std::size_t count = std::min(kSample, whole.accelerations.size());
+  Part part{.noise_m_s2 = whole.noise_m_s2, .unit = whole.unit, .rough_up = Vector3d::Zero()};
+  for (std::size_t k = 0; k < count; ++k) {
+    Acceleration at = whole.accelerations[k * whole.accelerations.size() / count];
+    at.force_m_s2 = ForceWith(imu_from_accel, at);
+    part.rough_up += at.force_m_s2;
+    part.accelerations.push_back(at);
+  }
+  part.rough_up.normalize();
+  const VectorXd parameters = SolveParts({part}).parameters;
+  const VectorXd sizes =
+      part.Errors(parameters, parameters.tail<3>()).reshaped(3, count).colwise().norm();
+  return std::max(*Median({sizes.begin(), sizes.end()}), kLeastNoiseMS2);
+}
+
+// Where the phone keeps its attitude, tilt and bias absorb most of a reversed axis, and the fit
+// looks sound. Rotations suffice, since the fit is blind to reversing all three axes.
+bool OtherAxesFit(const Part& part) {
+  constexpr double kFarBetter = 2.0;
+  const double as_logged_m_s2 = MisfitWith(Eigen::Matrix3d::Identity(), part);
+  return std::ranges::any_of(SquareTurns(), [&](const Eigen::Matrix3d& turn) {
+    return kFarBetter * MisfitWith(turn, part) < as_logged_m_s2;
+  });
+}
+
 }  // namespace
 
 InertialFit FitInertial(const std::vector<InertialPath>& paths) {
@@ -152,6 +184,9 @@ InertialFit FitInertial(const std::vector<InertialPath>& paths) {
   fit.accel_bias_m_s2 = solution.parameters.segment<3>(kBias);
   fit.accel_bias_sigma_m_s2 = WorstSigma(solution.covariance.block<3, 3>(kBias, kBias));
   fit.imu_in_cam_m = solution.parameters.segment<3>(kLever);
+  const Part& longest = *std::ranges::max_element(
+      parts, {}, [](const Part& part) { return part.accelerations.size(); });
+  fit.other_axes_fit = longest.accelerations.size() >= kLeastToJudgeAxes && OtherAxesFit(longest);
   return fit;
 }
 

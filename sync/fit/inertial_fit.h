@@ -23,6 +23,7 @@ struct InertialFit {
   Eigen::Vector3d accel_bias_m_s2 = Eigen::Vector3d::Zero();
   double accel_bias_sigma_m_s2 = 0.0;  // Along its worst direction.
   Eigen::Vector3d imu_in_cam_m = Eigen::Vector3d::Zero();
+  bool other_axes_fit = false;  // Far better, with some of the accelerometer's swapped or reversed.
 };
 
 // Each segment has its own tilt and scale. They share the bias and the lever arm, which a short one

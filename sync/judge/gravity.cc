@@ -60,8 +60,8 @@ Finding LackFinding(Lack lack, const std::vector<FrameRange>& runs, double durat
   }
   // Many apps start the IMU a few frames after the camera.
   return {"imu_gap", duration_s < 0.5 ? Severity::kNote : Severity::kWarning,
-          fmt::format("The log does not reach {}, which leaves them without gravity. Start it "
-                      "before the camera and stop it after.",
+          fmt::format("The log starts late or ends early, which leaves {} without gravity. Start "
+                      "it before the camera and stop it after.",
                       which),
           range};
 }

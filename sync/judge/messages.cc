@@ -161,9 +161,9 @@ Finding NoGravityInLog() {
 
 Finding SensorsInDifferentAxes() {
   return {"axes", kError,
-          "The accelerometer's axes are not the gyroscope's: gravity stays still only if they are "
-          "put in another order. The log gives no gravity. Correct its header, or name its columns "
-          "with --columns."};
+          "The accelerometer's axes are not the gyroscope's: it follows the motion only with some "
+          "of them swapped or reversed. The log gives no gravity. Correct its header or its signs, "
+          "or name its columns with --columns."};
 }
 
 Finding LensSteadied(double shake_share) {

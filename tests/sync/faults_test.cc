@@ -246,6 +246,23 @@ TEST(Faults, FramesAfterAJumpOfTheClockLoseTheirGravity) {
   }
 }
 
+// In so short a clip tilt and bias can absorb a wrong axis; only the sway along it gives it away.
+TEST(Faults, AnAccelerometerInOtherAxesGivesNoGravity) {
+  for (const Motion motion : {Motion::kOrbit, Motion::kWalk}) {
+    for (const Eigen::Matrix3d& axes :
+         {Axes(-1, 2, 3), Axes(1, -2, 3), Axes(1, 2, -3), Axes(2, 1, 3), Axes(1, 3, 2)}) {
+      Trial trial({.duration_s = 4, .motion = motion});
+      trial.AddPoseNoise();
+      Transform(trial.recording.imu.accel_m_s2, axes);
+      trial.Run();
+      SCOPED_TRACE(testing::Message() << axes << '\n' << trial.Findings());
+      EXPECT_TRUE(trial.Found("axes", Severity::kError));
+      EXPECT_EQ(trial.FramesWithDown(), 0);
+      EXPECT_FALSE(trial.made.sequence.fusion->segments[0].fused);
+    }
+  }
+}
+
 TEST(Faults, StabilisationIsSeenWithoutPoses) {
   Trial trial;
   Stabilise(1.0, {1, 1, 1})(trial);
