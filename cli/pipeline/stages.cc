@@ -72,6 +72,16 @@ void Compute(Stage stage, const Arguments& arguments, Sequence& sequence, const 
   }
 }
 
+// Returns its version.
+std::string RequireColmap() {
+  try {
+    static const std::string version = ColmapVersion();
+    return version;
+  } catch (const Error& error) {
+    throw StopsBatch(error.what());
+  }
+}
+
 // A stage must not see what an earlier run of itself, or of a later stage, left.
 void ForgetFrom(Stage stage, Sequence& sequence) {
   if (stage <= Stage::kSync) sequence.sync.reset();
@@ -90,13 +100,12 @@ std::string CheckBeforeWork(const Plan& plan, Stage first, const Recording& reco
   if (has_poses || recording.width == 0) return "";
   const ReconstructOptions& options = plan.arguments().reconstruct;
   if (options.calibration) StartingCamera(recording, {}, options);  // Throws if it does not fit.
-  if (options.model_dir && exists(*options.model_dir / "images.txt")) return "";
-  try {
-    static const std::string version = ColmapVersion();
-    return version;
-  } catch (const Error& error) {
-    throw StopsBatch(error.what());
-  }
+  if (!options.model_dir) return RequireColmap();
+  const std::filesystem::path& dir = *options.model_dir;
+  std::string version = exists(dir / "images.bin") ? RequireColmap() : "";
+  PosesByFrame(ReadColmapModel(dir, Scratch().path()), static_cast<int>(recording.frames.size()),
+               dir);  // Likewise.
+  return version;
 }
 
 std::optional<Validation> RunStages(const Plan& plan, Stage first, Sequence sequence,
