@@ -101,6 +101,11 @@ void Database::Check(int status) const {
                   "close that program, then run the command again");
     case SQLITE_READONLY:
     case SQLITE_CANTOPEN:
+      if (sqlite3_extended_errcode(handle()) == SQLITE_READONLY_ROLLBACK) {
+        throw Error(path_, "a write to it was cut short, and undoing that takes write access",
+                    "have its owner run `plumbline info` on it, or copy it together with " +
+                        path_.filename().string() + "-journal and read the copy");
+      }
       throw Error(path_, "it or its folder cannot be written", "check their permissions");
     case SQLITE_CONSTRAINT:
       throw Error(path_, std::string("a result was not stored: ") + sqlite3_errmsg(handle()),

@@ -8,10 +8,11 @@ import resource
 import shutil
 import signal
 import sqlite3
+import subprocess
 import time
 from pathlib import Path
 
-from support import STAGES, ProgramTest, built, names, query, recording, wait_until
+from support import PROGRAM, STAGES, ProgramTest, built, names, query, recording, wait_until
 
 
 def tables(dataset):
@@ -113,6 +114,22 @@ class NothingLost(ProgramTest):
         self.expect_failure(*self.build_words(), saying=["tiny", "colmap"])
         self.assertEqual(self.whole_stages(), 2)
         self.expect_resumed_to_the_same_result()
+
+    def test_a_reader_who_cannot_undo_a_cut_write_is_told_what_to_do(self):
+        writing = shutil.copy(built(), self.dir / "writing.db")
+        with contextlib.closing(sqlite3.connect(writing)) as db:
+            db.execute("PRAGMA cache_size = 1")
+            db.execute("PRAGMA foreign_keys = ON")
+            db.execute("DELETE FROM sequence")
+            for suffix in ("", "-journal"):
+                shutil.copy(f"{writing}{suffix}", f"{self.db}{suffix}")
+        self.db.chmod(0o444)
+        as_a_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+        result = subprocess.run([*as_a_user, PROGRAM, "info", self.db], capture_output=True, text=True)
+        self.assertEqual(result.returncode, 1)
+        self.assertIn("copy it together with set.db-journal", result.stderr)
+        self.db.chmod(0o644)
+        self.assertEqual(self.info(), self.info(built()))
 
     def test_a_full_disk(self):
         shutil.copy(built(), self.db)
