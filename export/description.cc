@@ -40,11 +40,12 @@ These hold wherever the section above does not say otherwise.
 ## Quality
 
 Medians, in degrees, over each whole sequence as it was validated. Tilt is the disagreement of the
-measured gravity with the poses: between a pair's frames, and from the segment's mean. The last two
-columns are the errors of the OPT solver with that gravity.
+measured gravity with the poses: between a pair's frames, from the segment's mean, and from the
+visual-inertial fit's gravity. Only that last, fused tilt shows a constant error. The last two
+columns are the errors of the OPT solver with the measured gravity.
 
-| STEM | Verdict | Gravity source | Frames | Pairs | Pair tilt | Sequence tilt | Rotation | Translation |
-|---|---|---|---|---|---|---|---|---|
+| STEM | Verdict | Gravity source | Frames | Pairs | Pair tilt | Sequence tilt | Fused tilt | Rotation | Translation |
+|---|---|---|---|---|---|---|---|---|---|
 {rows})";
 
 template <typename T>
@@ -85,6 +86,7 @@ Json QualityJson(const Sequence& sequence, const Quality& quality) {
   const std::optional<Shutter>& shutter = sequence.reconstruction->shutter;
   return {{"pair_tilt_deg", OrNull(quality.pair_tilt_deg)},
           {"sequence_tilt_deg", OrNull(quality.sequence_tilt_deg)},
+          {"fused_tilt_deg", OrNull(quality.fused_tilt_deg)},
           {"opt_rotation_error_deg", OrNull(quality.opt_rotation_deg)},
           {"opt_translation_error_deg", OrNull(quality.opt_translation_deg)},
           {"reprojection_px", OrNull(sequence.reconstruction->reprojection_px)},
@@ -148,7 +150,7 @@ std::string Readme(const Format& format, const ExportOptions& options, const std
 void Description::Add(const Job& job, const Written& written,
                       const std::vector<Provenance>& history) {
   const Sequence& sequence = job.scene.stored();
-  const Quality quality = QualityOf(sequence.validation);
+  const Quality quality = QualityOf(sequence);
   const std::string_view source = ToString(sequence.recording.gravity_source);
   std::optional<std::string_view> verdict;
   if (sequence.validation) verdict = ToString(sequence.validation->verdict);
@@ -166,10 +168,11 @@ void Description::Add(const Job& job, const Written& written,
                            {"findings", FindingsJson(sequence)},
                            {"provenance", HistoryJson(history)}}));
   quality_rows_ +=
-      fmt::format("| `{}` | {} | {} | {} | {} | {} | {} | {} | {} |\n", job.scene.stem(),
+      fmt::format("| `{}` | {} | {} | {} | {} | {} | {} | {} | {} | {} |\n", job.scene.stem(),
                   verdict.value_or("not validated"), source, written.frames, written.pairs,
                   Figure(quality.pair_tilt_deg), Figure(quality.sequence_tilt_deg),
-                  Figure(quality.opt_rotation_deg), Figure(quality.opt_translation_deg));
+                  Figure(quality.fused_tilt_deg), Figure(quality.opt_rotation_deg),
+                  Figure(quality.opt_translation_deg));
 }
 
 void Description::Write(const Format& format, const ExportOptions& options,

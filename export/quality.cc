@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "schema/statistics.h"
+#include "schema/tilt.h"
 
 namespace plumbline {
 
@@ -23,11 +24,13 @@ SolverErrors SolverErrorsOf(const std::optional<Validation>& validation) {
   return errors;
 }
 
-Quality QualityOf(const std::optional<Validation>& validation) {
+Quality QualityOf(const Sequence& sequence) {
+  const std::optional<Validation>& validation = sequence.validation;
   if (!validation) return {};
   SolverErrors errors = SolverErrorsOf(validation);
   const MethodErrors& opt = errors[{"tracks", "3PC", "OPT", "imu"}];
-  return {validation->pair_tilt_deg, validation->sequence_tilt_deg, Median(opt.rotation_deg),
+  return {validation->pair_tilt_deg, validation->sequence_tilt_deg,
+          TiltFromFusedDeg(FinestFrames(sequence)), Median(opt.rotation_deg),
           Median(opt.translation_deg)};
 }
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "schema/validation.h"
+#include "schema/sequence.h"
 
 namespace plumbline {
 
@@ -34,11 +34,12 @@ SolverErrors SolverErrorsOf(const std::optional<Validation>& validation);
 struct Quality {
   std::optional<double> pair_tilt_deg;
   std::optional<double> sequence_tilt_deg;
+  std::optional<double> fused_tilt_deg;
   std::optional<double> opt_rotation_deg;  // Medians, from tracks and the IMU's gravity.
   std::optional<double> opt_translation_deg;
 };
 
-Quality QualityOf(const std::optional<Validation>& validation);
+Quality QualityOf(const Sequence& sequence);
 
 // Three significant digits, or a dash.
 std::string Figure(std::optional<double> value);

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cctype>
+#include <cmath>
 #include <set>
 
 namespace plumbline {
@@ -61,6 +62,14 @@ std::vector<std::string> FileStems(const std::vector<std::string>& names) {
     stems.push_back(stem);
   }
   return stems;
+}
+
+std::string OffsetText(double offset_s, std::optional<double> sigma_s) {
+  const bool large = std::abs(offset_s) >= 1;
+  const std::string number =
+      large ? fmt::format("{:+.5f} s", offset_s) : fmt::format("{:+.2f}", 1e3 * offset_s);
+  if (sigma_s) return fmt::format("{} ± {:.2f} ms", number, 1e3 * *sigma_s);
+  return fmt::format("{}{} (not measured)", number, large ? "" : " ms");
 }
 
 std::string Count(std::size_t count, std::string_view noun) {

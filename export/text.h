@@ -30,6 +30,9 @@ std::string JoinPose(const Pose& pose, std::string_view separator);
 // the others even where file names ignore case.
 std::vector<std::string> FileStems(const std::vector<std::string>& names);
 
+// A time offset in a unit that suits it. One without a sigma was assumed or given, and says so.
+std::string OffsetText(double offset_s, std::optional<double> sigma_s);
+
 // "1 pair", "2 pairs".
 std::string Count(std::size_t count, std::string_view noun);
 

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "schema/statistics.h"
+#include "schema/tilt.h"
 #include "validate/scores.h"
 
 namespace plumbline {
@@ -44,6 +45,18 @@ std::string PairLines(const Validation& validation) {
                             Figure(Median(translations), 3, "°"));
 }
 
+std::string TiltLines(const Sequence& validated) {
+  const Validation& validation = validated.validation.value();
+  if (!validation.sequence_tilt_deg) return "";
+  const std::optional<double> from_fused_deg = TiltFromFusedDeg(FinestFrames(validated));
+  return fmt::format(
+      "  IMU tilt error, median: {} between a pair's frames, {} from the sequence's mean\n"
+      "    including any constant tilt: {}\n",
+      Figure(validation.pair_tilt_deg, 3, "°"), Figure(validation.sequence_tilt_deg, 3, "°"),
+      from_fused_deg ? Figure(from_fused_deg, 3, "° from fused_down")
+                     : "unknown, as there is no fused_down");
+}
+
 // The methods of a default validation; FormatSolverTable has the rest.
 bool Usual(const Method& method) {
   if (method.gravity == "none") return method.solver.starts_with("5PC");
@@ -74,14 +87,10 @@ std::string MedianLines(const std::vector<const Pair*>& pairs, std::string_view 
 
 }  // namespace
 
-std::string FormatSummary(const Validation& validation) {
+std::string FormatSummary(const Sequence& validated) {
+  const Validation& validation = validated.validation.value();
   if (validation.pairs.empty()) return "  pairs: none\n";
-  std::string text = PairLines(validation);
-  if (validation.sequence_tilt_deg) {
-    text += fmt::format(
-        "  IMU tilt error, median: {} between a pair's frames, {} from the sequence's mean\n",
-        Figure(validation.pair_tilt_deg, 3, "°"), Figure(validation.sequence_tilt_deg, 3, "°"));
-  }
+  std::string text = PairLines(validation) + TiltLines(validated);
   const std::vector<const Pair*> pairs = PairsOf({&validation, 1});
   for (const std::string_view matches : kMatchNames) text += MedianLines(pairs, matches);
   return text;

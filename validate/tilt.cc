@@ -5,6 +5,7 @@
 #include <map>
 
 #include "schema/statistics.h"
+#include "schema/tilt.h"
 
 namespace plumbline {
 namespace {
@@ -61,13 +62,11 @@ Tilt MeasureTilt(std::span<const FrameInfo> frames, std::span<const Pair> pairs)
   }
 
   std::map<int, std::vector<int>> members;  // By segment.
-  std::vector<double> from_fused;
   for (int k = 0; k < std::ssize(frames); ++k) {
     const FrameInfo& frame = frames[k];
     if (!frame.posed || !frame.down) continue;
     ++tilt.frames;
     members[frame.posed->segment].push_back(k);
-    if (frame.fused_down) from_fused.push_back(AngleBetweenDeg(*frame.down, *frame.fused_down));
   }
   std::vector<double> from_means;
   for (const auto& [segment, indices] : members) {
@@ -81,7 +80,7 @@ Tilt MeasureTilt(std::span<const FrameInfo> frames, std::span<const Pair> pairs)
   }
   tilt.pair_deg = Median(between);
   tilt.sequence_deg = Median(from_means);
-  tilt.from_fused_deg = Median(from_fused);
+  tilt.from_fused_deg = TiltFromFusedDeg(frames);
   return tilt;
 }
 

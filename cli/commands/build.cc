@@ -107,10 +107,7 @@ ExitStatus Print(const Outcome& outcome, const Plan& plan, const Dataset& datase
   Validations validations;
   for (const Done& done : outcome.sequences) {
     names.push_back(done.name);
-    if (plan.last() != Stage::kValidate) continue;
-    validations[done.name] = done.validation
-                                 ? *done.validation
-                                 : dataset.LoadWithoutMatches(done.name).validation.value();
+    if (plan.last() == Stage::kValidate) validations[done.name] = done.validation;
   }
   const ExitStatus status = PrintSequences(dataset, names, validations, plan.arguments(), console);
   return outcome.failures > 0 ? ExitStatus::kFailed : status;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -32,8 +33,8 @@ ExitStatus RunExport(const Arguments& arguments, Console& console);
 ExitStatus RunMerge(const Arguments& arguments, Console& console);
 ExitStatus RunRemove(const Arguments& arguments, Console& console);
 
-// Validations by their sequence's name.
-using Validations = std::map<std::string, Validation>;
+// By sequence name. One that was made in this run is given, for its timings; the others are stored.
+using Validations = std::map<std::string, std::optional<Validation>>;
 
 // Prints the named sequences, or all, with the solvers' errors for those in `validations`. Returns
 // what --strict makes of them.

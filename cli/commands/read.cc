@@ -24,8 +24,11 @@ std::string SequencesText(const Dataset& dataset, const std::vector<SequenceInfo
   std::vector<Validation> shown;
   for (const SequenceInfo& info : sequences) {
     text += FormatSequence(info);
-    if (validations.contains(info.name))
-      text += FormatSummary(shown.emplace_back(validations.at(info.name)));
+    if (const auto validated = validations.find(info.name); validated != validations.end()) {
+      Sequence sequence = dataset.LoadWithoutMatches(info.name);
+      text += FormatSummary(sequence);
+      shown.push_back(validated->second ? *validated->second : std::move(*sequence.validation));
+    }
     text += FormatFindings(dataset.Findings(info.name));
   }
   return solver_table ? text + '\n' + FormatSolverTable(shown) : text;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cli/output/wrap.h"
+#include "export/text.h"
 #include "schema/units.h"
 
 namespace plumbline {
@@ -12,13 +13,7 @@ namespace {
 
 std::string FormatOffset(const std::optional<double>& offset_s,
                          const std::optional<double>& sigma_s) {
-  if (!offset_s) return "no time offset";
-  if (std::abs(*offset_s) >= 1) {
-    return fmt::format("time offset {:+.5f} s{}", *offset_s,
-                       sigma_s ? fmt::format(" ± {:.2f} ms", 1e3 * *sigma_s) : "");
-  }
-  return fmt::format("time offset {:+.2f}{} ms", 1e3 * *offset_s,
-                     sigma_s ? fmt::format(" ± {:.2f}", 1e3 * *sigma_s) : "");
+  return offset_s ? "time offset " + OffsetText(*offset_s, sigma_s) : "no time offset";
 }
 
 }  // namespace

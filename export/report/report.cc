@@ -24,8 +24,8 @@ constexpr std::size_t kMostUnfolded = 3;  // With more sequences, each starts fo
 constexpr std::string_view kOverviewHead = R"(<div class="scroll"><table class="overview">
 <tr><th>Verdict</th><th>Sequence</th><th>Warnings and errors</th><th class="number">Posed frames</th>
 <th class="number">Segments</th><th class="number">Tilt in a pair (°)</th>
-<th class="number">Tilt from the mean (°)</th><th class="number">OPT rotation (°)</th>
-<th class="number">OPT translation (°)</th></tr>
+<th class="number">Tilt from the mean (°)</th><th class="number">Tilt from fused (°)</th>
+<th class="number">OPT rotation (°)</th><th class="number">OPT translation (°)</th></tr>
 )";
 
 void CheckDestination(const fs::path& path) {
@@ -69,11 +69,12 @@ std::string OverviewRow(const SequenceInfo& info, const Sequence& sequence, std:
       R"(<tr><td>{}</td><td class="name"><a href="#sequence-{}"><bdi>{}</bdi></a></td><td>{}</td>)",
       VerdictHtml(info), number, EscapeHtml(info.name),
       codes.empty() ? "–" : fmt::format("<code>{}</code>", fmt::join(codes, ", ")));
-  const Quality quality = QualityOf(sequence.validation);
+  const Quality quality = QualityOf(sequence);
   for (const std::string& cell :
        {fmt::format("{} of {}", info.posed_frames, info.frames), fmt::to_string(info.segments),
         Figure(quality.pair_tilt_deg), Figure(quality.sequence_tilt_deg),
-        Figure(quality.opt_rotation_deg), Figure(quality.opt_translation_deg)}) {
+        Figure(quality.fused_tilt_deg), Figure(quality.opt_rotation_deg),
+        Figure(quality.opt_translation_deg)}) {
     row += fmt::format(R"(<td class="number">{}</td>)", cell);
   }
   return row + "</tr>\n";
@@ -110,7 +111,8 @@ std::string Headline(const std::string& file_name, std::span<const SequenceInfo>
   }
   return fmt::format(
       "<h1><bdi>{}</bdi></h1>\n<p class=\"muted\">Plumbline {} report: {}. Angles are median "
-      "errors against the poses; tilt is that of the measured gravity.</p>\n",
+      "errors against the poses; tilt is that of the measured gravity. A constant tilt shows only "
+      "against the fused gravity.</p>\n",
       EscapeHtml(file_name), PLUMBLINE_VERSION, tally);
 }
 

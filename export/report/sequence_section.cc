@@ -42,9 +42,7 @@ std::string FactsHtml(const SequenceInfo& info, const Sequence& sequence) {
   }
   add("Gravity source", ToString(info.gravity_source));
   if (info.time_offset_s) {
-    const auto& sigma_s = info.time_offset_sigma_s;
-    add("Time offset", fmt::format("{:.2f}{} ms", 1e3 * *info.time_offset_s,
-                                   sigma_s ? fmt::format(" ± {:.2f}", 1e3 * *sigma_s) : ""));
+    add("Time offset", OffsetText(*info.time_offset_s, info.time_offset_sigma_s));
   }
   if (info.drift_ppm) add("Clock drift", fmt::format("{:.0f} ppm", *info.drift_ppm));
   if (info.readout_s) add("Readout", fmt::format("{:.1f} ms", 1e3 * *info.readout_s));

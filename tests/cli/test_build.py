@@ -3,10 +3,12 @@
 import contextlib
 import hashlib
 import json
+import math
 import os
 import pty
 import shutil
 import sqlite3
+import statistics
 
 from support import STAGES, ProgramTest, built, contents, names, query, recording
 
@@ -103,6 +105,9 @@ class Build(ProgramTest):
         (good.parent / "bad/cameras.txt").write_text("1 PINHOLE 999 555 500 500 499 277\n")
         self.expect_failure("build", good, "-o", self.db, "--calibration", "bad/cameras.txt",
                             saying=["999"])
+        for images, cause in [("junk", "not an image's pose"), ("1 1 0 0 0 0 0 0 1 60.png", "60 frames")]:
+            (good.parent / "bad/images.txt").write_text(images + "\n\n")
+            self.expect_failure("build", good, "-o", self.db, "--model", "bad", saying=["bad", cause])
         self.expect_failure("build", "cut-video", "-o", "new.db", saying=["cut-video"])
         self.assertTrue(self.db.read_bytes() == built().read_bytes())
         self.assertEqual([path.name for path in self.dir.glob("*.*")], ["set.db"])
@@ -136,6 +141,33 @@ class Build(ProgramTest):
                                delta=0.005)
         self.assertNotRegex(result.stderr, "[\r\x1b]")
         self.assertEqual(os.listdir(self.dir) + os.listdir(self.scratch), ["tmp"])
+
+    def test_a_still_phone_is_told_to_move_and_its_log_is_not_blamed(self):
+        self.run_program("simulate", "-o", "still", "--motion", "still", "--size", "480x270",
+                         "--duration", 3)
+        self.run_program("ingest", "still", "-o", self.db)
+        printed = self.run_program("sync", self.db, "--mount", "-y,-x,-z").stdout
+        self.assertIn("time offset +0.00 ms (not measured)", printed)
+        faults = [f["code"] for f in self.info()[0]["findings"] if f["severity"] != "note"]
+        self.assertEqual(faults, ["weak_motion"])
+        self.assertEqual(query(self.db, "SELECT count(down_x) FROM frame_info"), [(90,)])
+
+        shutil.copy(recording() / "imu.csv", self.dir / "still")
+        self.run_program("ingest", "still", "-o", "moved.db")
+        self.run_program("sync", "moved.db", "--mount", "-y,-x,-z")
+        self.assertEqual(query(self.dir / "moved.db", "SELECT count(down_x) FROM frame_info"), [(0,)])
+
+    def test_a_constant_tilt_is_shown_wherever_the_other_tilts_are(self):
+        cosines = query(built(), "SELECT down_x * fused_down_x + down_y * fused_down_y + "
+                                 "down_z * fused_down_z FROM frame_info")
+        tilt_deg = statistics.median(math.degrees(math.acos(cosine)) for cosine, in cosines)
+        shutil.copy(built(), self.db)
+        self.assertIn(f"constant tilt: {tilt_deg:.3f}°", self.run_program("validate", self.db).stdout)
+        self.assertIn(f">{tilt_deg:#.3g}</td>", built().with_suffix(".html").read_text())
+        self.run_program("export", self.db, "--format", "tum", "-o", "out")
+        self.assertIn(f"| {tilt_deg:#.3g} |", (self.dir / "out/README.md").read_text())
+        sequence, = json.loads((self.dir / "out/manifest.json").read_text())["sequences"]
+        self.assertAlmostEqual(sequence["quality"]["fused_tilt_deg"], tilt_deg, places=5)
 
     def test_a_terminal_gets_one_line_with_the_time_left(self):
         screen, terminal = pty.openpty()

@@ -81,7 +81,6 @@ TEST(Validate, CleanSequencesAreGoodAndTheSolversFindTheirPoses) {
       EXPECT_NEAR(score.residual_median_px.value(), 0.25, 0.15) << method.solver;
     }
     EXPECT_THAT(MessageOf(validation, "gravity_worth"), HasSubstr("gravity helps here"));
-    EXPECT_THAT(FormatSummary(validation), HasSubstr("pairs: 50, with a gap of 10"));
   }
 }
 
@@ -105,6 +104,21 @@ TEST(Validate, ReportsTheTiltThatWasInjected) {
                                   : noise_deg < 1 ? Verdict::kUsable
                                                   : Verdict::kBad);
   }
+}
+
+TEST(Validate, TheSummaryShowsAConstantTiltOrSaysThatItCannot) {
+  Sequence sequence = WithoutImages(Clip(2));
+  const std::vector<FrameInfo> frames = FinestFrames(sequence);
+  for (std::size_t k = 0; k < frames.size(); ++k) {
+    sequence.fusion->gravity[k].down = frames[k].posed->cam_from_world.rotation *
+                                       Exp({ToRadians(1.25), 0, 0}) * Vector3d(0, 0, -1);
+  }
+  sequence.validation = Check(sequence);
+  EXPECT_THAT(FormatSummary(sequence), HasSubstr("pairs: 50, with a gap of 10"));
+  EXPECT_THAT(FormatSummary(sequence), HasSubstr("0.000° from the sequence's mean"));
+  EXPECT_THAT(FormatSummary(sequence), HasSubstr("constant tilt: 1.250°"));
+  sequence.fusion->segments[0].fused = false;
+  EXPECT_THAT(FormatSummary(sequence), HasSubstr("constant tilt: unknown"));
 }
 
 TEST(Validate, NoisyGravityCostsOnlyTheSolversThatUseIt) {
