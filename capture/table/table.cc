@@ -7,6 +7,7 @@
 
 #include "capture/files/file.h"
 #include "capture/limits.h"
+#include "capture/table/cut_off.h"
 #include "capture/table/dialect.h"
 #include "capture/table/numbers.h"
 #include "capture/table/text.h"
@@ -165,22 +166,17 @@ void Table::FindHeader(const std::vector<Row>& lines, std::size_t first_data) {
   }
 }
 
-// A file may simply lack its last line end, so the last cell must also be unusually short.
 bool Table::LastRowLooksCut() const {
   constexpr int kCompared = 50;
   const int last = RowCount() - 1;
   if (last < 5 || rows_.back().start + rows_.back().length < text_.size()) return false;
-  const auto digits_in_last_cell = [&](int row) {
+  CellList ends;
+  for (int row = std::max(0, last - kCompared); row <= last; ++row) {
     const CellList cells = Cells(row);
     const std::size_t filled = FilledWidth(cells);
-    return filled == 0 ? 0 : std::ranges::count_if(cells[filled - 1], IsDigit);
-  };
-  std::vector<std::ptrdiff_t> usual;
-  for (int row = std::max(0, last - kCompared); row < last; ++row) {
-    usual.push_back(digits_in_last_cell(row));
+    ends.push_back(filled == 0 ? "" : cells[filled - 1]);
   }
-  const auto [fewest, most] = std::minmax_element(usual.begin(), usual.end());
-  return digits_in_last_cell(last) < *fewest - (*fewest == *most ? 0 : 1);
+  return LastLooksCut(ends, decimal_mark_);
 }
 
 void Table::Rename(std::vector<Column> columns) {

@@ -174,6 +174,20 @@ TEST(Table, ALastLineCutAnywhereNeverGivesAWrongValue) {
   }
 }
 
+TEST(Table, ACutThatChangesANumbersSizeIsNoticedWhereLengthsVary) {
+  for (const auto& [usual, last] : {std::pair<Lines, std::string>{{"-998", "-1003"}, "-1001"},
+                                    {{"0.0012", "-0.00031", "2.25e-05"}, "1.5e-05"},
+                                    {{"9.9812", "10.0123"}, "10.0042"}}) {
+    std::string text = "t,x [m/s2],y\n";
+    for (int k = 0; k < 20; ++k) text += fmt::format("{},1,{}\n", k, usual[k % usual.size()]);
+    text += "20,1," + last;
+    EXPECT_EQ(Read(text).samples.size(), 21U) << last;
+    for (std::size_t cut = 1; cut <= last.size(); ++cut) {
+      EXPECT_EQ(Read(text.substr(0, text.size() - cut)).samples.size(), 20U) << last << " " << cut;
+    }
+  }
+}
+
 TEST(Table, WhatIsAmbiguousIsRefusedWithItsLine) {
   const Lines later = CleanLines("t", [](std::int64_t time_ns) { return Plain(time_ns + 1000); });
   EXPECT_THAT(TableRefusal(Join(CleanLines()) + Join(later)),
