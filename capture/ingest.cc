@@ -16,17 +16,18 @@ namespace {
 namespace fs = std::filesystem;
 
 // A video together with the unpacked zips that it may be read from.
-class KeptVideo : public PacketSource {
+class KeptVideo : public FilePackets {
  public:
-  KeptVideo(std::vector<std::unique_ptr<UnpackedZip>> zips, std::unique_ptr<PacketSource> packets)
+  KeptVideo(std::vector<std::unique_ptr<UnpackedZip>> zips, std::unique_ptr<FilePackets> packets)
       : zips_(std::move(zips)), packets_(std::move(packets)) {}
 
   const VideoStream& Stream() const override { return packets_->Stream(); }
   std::vector<std::uint8_t> Read(int index) override { return packets_->Read(index); }
+  std::string FileNameOf(int index) const override { return packets_->FileNameOf(index); }
 
  private:
   std::vector<std::unique_ptr<UnpackedZip>> zips_;
-  std::unique_ptr<PacketSource> packets_;
+  std::unique_ptr<FilePackets> packets_;
 };
 
 // The user named a log, but the app's reader has read its own.

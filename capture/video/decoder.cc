@@ -7,6 +7,7 @@
 
 #include "capture/video/libav.h"
 #include "capture/video/pixels.h"
+#include "capture/video/video.h"
 #include "schema/error.h"
 #include "schema/parallel.h"
 
@@ -36,6 +37,13 @@ class Decoder : public FrameSource {
   }
 
  private:
+  std::string Where(int frame) const {
+    const auto* files = dynamic_cast<const FilePackets*>(&source_);
+    return fmt::format("{}, frame {}",
+                       files != nullptr ? files->FileNameOf(packet_of_frame_[frame]) : "video",
+                       frame);
+  }
+
   // The keyframe that decoding must start from. In an open group of pictures, one that is shown
   // before its keyframe needs the group before.
   int StartOf(int packet) const {
@@ -56,12 +64,12 @@ class Decoder : public FrameSource {
     }
     held_frame_.reset();
     if (!ReceiveUpTo(packet) || picture_->decode_error_flags != 0) {
-      throw Error(fmt::format("video frame {}", frame), "the picture is damaged",
+      throw Error(Where(frame), "the picture is damaged",
                   "copy the video from the device again, or cut it before this frame");
     }
     const VideoStream& stream = source_.Stream();
     if (picture_->width != stream.width || picture_->height != stream.height) {
-      throw Error(fmt::format("video frame {}", frame),
+      throw Error(Where(frame),
                   fmt::format("the size changes from {}x{} to {}x{}", stream.width, stream.height,
                               picture_->width, picture_->height),
                   "cut the video before this frame");

@@ -43,12 +43,13 @@ int DescribeFirstImage(const fs::path& file, VideoStream& stream) {
   return RotationTagDeg(matrix != nullptr ? matrix->data : nullptr);
 }
 
-class ImageFiles : public PacketSource {
+class ImageFiles : public FilePackets {
  public:
   ImageFiles(VideoStream stream, std::vector<fs::path> files)
       : stream_(std::move(stream)), files_(std::move(files)) {}
 
   const VideoStream& Stream() const override { return stream_; }
+  std::string FileNameOf(int index) const override { return files_.at(index).filename(); }
 
   std::vector<std::uint8_t> Read(int index) override {
     const BareImage image = ReadImage(files_.at(index));

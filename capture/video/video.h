@@ -18,10 +18,17 @@ struct TelemetryPacket {
   std::string bytes;
 };
 
+// Packets that are read from the user's files, rather than from a dataset.
+class FilePackets : public PacketSource {
+ public:
+  // For messages.
+  virtual std::string FileNameOf(int index) const = 0;
+};
+
 // A video file or a list of images. Its packets are free of location and device identifiers.
 struct Video {
   std::filesystem::path path;
-  std::unique_ptr<PacketSource> packets;
+  std::unique_ptr<FilePackets> packets;
   bool timed = true;  // Images have no times of their own.
   // Stored pictures in order of time, hidden ones too: how many, and which of them each frame is.
   int stored_count = 0;

@@ -140,7 +140,7 @@ void NumberFrames(AVStream& track, std::vector<PacketInfo> packets, Video& video
   }
 }
 
-class VideoFile : public PacketSource {
+class VideoFile : public FilePackets {
  public:
   // Reads the file through once, and tells `video` what else it holds.
   explicit VideoFile(Video& video) : path_(video.path) {
@@ -167,6 +167,7 @@ class VideoFile : public PacketSource {
   }
 
   const VideoStream& Stream() const override { return stream_; }
+  std::string FileNameOf(int /*index*/) const override { return path_.filename(); }
 
   std::vector<std::uint8_t> Read(int index) override {
     if (!container_ || index < next_) Rewind();

@@ -196,7 +196,8 @@ TEST(Video, ACutOrDamagedFileIsRefused) {
     const auto read_all = [&] {
       for (int k = 0; k < frames->FrameCount(); ++k) frames->Read(k, PixelFormat::kGrey);
     };
-    EXPECT_THAT(Refusal(read_all), HasSubstr("the picture is damaged"));
+    EXPECT_THAT(Refusal(read_all),
+                testing::ContainsRegex("^holed.mp4, frame [0-9]+: the picture is damaged"));
   }
 }
 
