@@ -4,9 +4,9 @@
 #include "capture/formats/format.h"
 #include "capture/frames/frame_times.h"
 #include "capture/geometry.h"
+#include "capture/logs/csv_log.h"
 #include "capture/logs/samples.h"
 #include "capture/table/numbers.h"
-#include "capture/table/text.h"
 #include "schema/units.h"
 
 namespace plumbline {
@@ -21,9 +21,8 @@ Folder Phone(const Folder& folder) {
 // Unlike a plain recording's, its tables have no header.
 bool Recognise(const Folder& folder) {
   const Folder phone = Phone(folder);
-  const std::string start = PeekText(phone / "accelerometer.csv");
-  return phone.Has("frames.csv") && !start.empty() && (IsDigit(start[0]) || start[0] == '-') &&
-         (phone.Has("frames.mov") || folder.Has("iphone"));
+  return phone.Has("frames.csv") && (phone.Has("frames.mov") || folder.Has("iphone")) &&
+         IsHeaderless(phone / "accelerometer.csv");
 }
 
 // The data set keeps four calibrations apart from its sequences advio-01 to advio-23.

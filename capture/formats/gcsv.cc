@@ -3,6 +3,7 @@
 
 #include "capture/formats/format.h"
 #include "capture/geometry.h"
+#include "capture/logs/samples.h"
 #include "capture/table/numbers.h"
 #include "capture/table/text.h"
 #include "schema/error.h"
@@ -13,12 +14,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// The "key,value" lines above the table.
+// The "key,value" lines above the table; "key=value" in the format's first draft.
 std::map<std::string, std::string> ReadSettings(std::string_view text) {
   std::map<std::string, std::string> settings;
   while (!text.empty()) {
     const std::string_view line = TakeLine(text);
-    const std::size_t delimiter = line.find_first_of(",;\t");
+    const std::size_t delimiter = line.find_first_of(",;\t=");
     if (delimiter == std::string_view::npos) continue;
     const std::vector<std::string_view> cells = SplitCells(line, line[delimiter]);
     const std::string key = Lower(cells[0]);
@@ -34,6 +35,18 @@ std::optional<double> Setting(const std::map<std::string, std::string>& settings
   const std::string& text = settings.at(key);
   if (const auto number = ParseNumber(text, Contains(text, ",") ? ',' : '.')) return number;
   throw Error(table.file(), key + " is " + Excerpt(text), "write it as a number");
+}
+
+// Gyroflow takes a number, a name or an angle.
+std::optional<ShutterDirection> ReadoutDirection(
+    const std::map<std::string, std::string>& settings) {
+  const auto setting = settings.find("frame_readout_direction");
+  const std::string name = setting == settings.end() ? "0" : Lower(setting->second);
+  if (name == "0" || name == "toptobottom") return ShutterDirection::kDown;
+  if (name == "1" || name == "bottomtotop" || name == "180") return ShutterDirection::kUp;
+  if (name == "2" || name == "lefttoright" || name == "270") return ShutterDirection::kRight;
+  if (name == "3" || name == "righttoleft" || name == "90") return ShutterDirection::kLeft;
+  return std::nullopt;
 }
 
 }  // namespace
@@ -69,18 +82,17 @@ void ReadGcsv(const fs::path& path, Intake& intake) {
   recording.format = "gcsv";
   recording.imu.gyro_rad_s = read("g", Setting(settings, "gscale", table).value_or(1));
   if (table.Find({"ax"})) {
-    recording.imu.accel_m_s2 =
-        read("a", kStandardGravity * Setting(settings, "ascale", table).value_or(1));
+    std::vector<ImuSample>& accel = recording.imu.accel_m_s2;
+    accel = read("a", Setting(settings, "ascale", table).value_or(1));
+    // The format asks for g, but some apps write m/s².
+    if (IsInG(accel)) Scale(accel, kStandardGravity);
   }
   intake.DeclareUnits(AccelSign::kUp);
   intake.export_with_gravity = "a .gcsv that has the columns ax, ay and az, with gravity in them";
   recording.imu.nominal_cam_from_imu = PhoneMount(false);  // Gyroflow's axes are a phone's.
   const double readout_ms = Setting(settings, "frame_readout_time", table).value_or(0);
-  const double direction = Setting(settings, "frame_readout_direction", table).value_or(0);
-  if (readout_ms > 0 && direction >= 0 && direction <= 3) {  // Numbered in our order.
-    recording.shutter = {readout_ms / 1000,
-                         static_cast<ShutterDirection>(static_cast<int>(direction))};
-  }
+  const std::optional<ShutterDirection> direction = ReadoutDirection(settings);
+  if (readout_ms > 0 && direction) recording.shutter = {readout_ms / 1000, *direction};
 }
 
 }  // namespace plumbline

@@ -1,6 +1,7 @@
 
 #include "capture/formats/format.h"
 #include "capture/frames/frame_times.h"
+#include "capture/logs/csv_log.h"
 #include "capture/table/text.h"
 
 namespace plumbline {
@@ -12,10 +13,8 @@ namespace fs = std::filesystem;
 bool Recognise(const Folder& folder) {
   const std::vector<fs::path> logs = folder.EndingIn({"accel.csv"});
   if (logs.empty() || folder.Has("accel.csv")) return false;
-  const std::string start = PeekText(logs[0]);
-  return !start.empty() && (IsDigit(start[0]) || start[0] == '-') &&
-         (!folder.EndingIn({"timestamps.csv"}).empty() ||
-          logs[0].filename().native().starts_with("VID_"));
+  return IsHeaderless(logs[0]) && (!folder.EndingIn({"timestamps.csv"}).empty() ||
+                                   logs[0].filename().native().starts_with("VID_"));
 }
 
 // The app leaves the video beside the folder of logs.
@@ -43,7 +42,7 @@ void Read(const Folder& folder, Intake& intake) {
   std::erase_if(lists,
                 [](const fs::path& list) { return Contains(list.filename().native(), "recsync"); });
   if (lists.empty()) return UseVideoTimes(intake);
-  UseFrameTable(intake.ReadTable(lists[0]), {.time_unit_ns = 1.0}, intake);
+  UseSecondStreamsTable(intake.ReadTable(lists[0]), {.time_unit_ns = 1.0}, intake);
 }
 
 }  // namespace

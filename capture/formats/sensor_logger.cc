@@ -81,11 +81,13 @@ void ReadImu(const Folder& folder, Intake& intake) {
 
 // Camera/ has one video, or images, named after a Unix time in milliseconds.
 void ReadCamera(const Folder& camera, Intake& intake) {
+  constexpr double kMillisecondNs = 1e6;
   intake.OpenVideo(FindVideo(camera).value_or(camera.path()));
   intake.SetPhoneMount();
-  UseVideoTimes(intake);
+  UseVideoTimes(intake, kMillisecondNs);
   const std::optional<RawTime> start = ParseTime(intake.video->path.stem().native());
-  const auto start_ns = start && intake.video->timed ? ToNanoseconds(*start, 1e6) : std::nullopt;
+  const auto start_ns =
+      start && intake.video->timed ? ToNanoseconds(*start, kMillisecondNs) : std::nullopt;
   if (!start_ns) return;
   for (RecordedFrame& frame : intake.recording.frames) frame.time_ns += *start_ns;
   intake.recording.frames_on_imu_clock = true;

@@ -1,3 +1,4 @@
+#include <exception>
 
 #include "capture/files/document.h"
 #include "capture/formats/format.h"
@@ -22,7 +23,7 @@ struct Lines {
 
 void ReadLine(const Node& line, ImuLog& imu, Lines& lines) {
   if (const Node* sensor = line.Find({"sensor"})) {
-    const std::string& type = (*sensor)["type"].text;
+    const std::string type = PlainName((*sensor)["type"].text);
     if (type != "gyroscope" && type != "accelerometer") return;
     (type == "gyroscope" ? imu.gyro_rad_s : imu.accel_m_s2)
         .push_back(
@@ -31,8 +32,12 @@ void ReadLine(const Node& line, ImuLog& imu, Lines& lines) {
     for (const Node& frame : frames->children) {
       const Node* camera = frame.Find({"cameraInd"});
       if (camera != nullptr && camera->Count() != 0) continue;
-      const Node& timed = frame.Find({"time"}) != nullptr ? frame : line;
-      lines.frames[line["number"].Count()] = {timed["time"].SecondsAsNs()};
+      // A line may lack a camera, so each camera's own count comes before the line's.
+      const auto own = [&](std::string_view key) -> const Node& {
+        return (frame.Find({key}) != nullptr ? frame : line)[key];
+      };
+      const RecordedFrame recorded{own("time").SecondsAsNs()};
+      lines.frames[own("number").Count()] = recorded;
       if (!lines.first_frame) lines.first_frame = frame;
     }
   }
@@ -42,6 +47,8 @@ Lines ReadLines(Intake& intake) {
   const std::string text = intake.ReadText(intake.log);
   Lines lines;
   int number = 0;
+  std::vector<int> skipped;
+  std::exception_ptr first_fault;
   for (std::string_view rest = text; !rest.empty();) {
     const std::string_view line = Trim(TakeLine(rest));
     const std::string where = intake.log.string() + ":" + std::to_string(++number);
@@ -49,12 +56,20 @@ Lines ReadLines(Intake& intake) {
       throw Error(where, "the limit of 1 MiB a line or 20 million lines is passed",
                   "use the file as the app wrote it");
     }
-    if (rest.empty() && !line.empty() &&
-        std::ranges::count(line, '{') > std::ranges::count(line, '}')) {
-      ReportSkipped(intake.log, 1, number, intake.recording.findings);
-    } else if (line.starts_with('{')) {
+    if (line.empty() || line.starts_with('#')) continue;
+    try {
       ReadLine(ParseJson(line, where), intake.recording.imu, lines);
+    } catch (const Error&) {
+      if (skipped.empty()) first_fault = std::current_exception();
+      skipped.push_back(number);
     }
+  }
+  if (!skipped.empty()) {
+    if (lines.frames.empty() || !IsMostlyRead(number - skipped.size(), skipped.size())) {
+      std::rethrow_exception(first_fault);
+    }
+    ReportSkipped(intake.log, static_cast<int>(skipped.size()), skipped.front(),
+                  intake.recording.findings);
   }
   Tidy(intake.recording.imu.gyro_rad_s);
   Tidy(intake.recording.imu.accel_m_s2);
@@ -65,6 +80,8 @@ Lines ReadLines(Intake& intake) {
 void SetLens(const Node& camera, Intake& intake) {
   if (camera.Find({"focalLengthX"}) == nullptr || camera.Find({"principalPointX"}) == nullptr)
     return;
+  const Node* width = camera.Find({"imageWidth"});
+  if (width != nullptr && width->Number() != intake.recording.width) return;
   const Node* name = camera.Find({"model", "distortionModel"});
   const std::string model = name != nullptr ? PlainName(name->text) : "pinhole";
   const Node* terms = camera.Find({"distortionCoefficients"});
@@ -77,6 +94,12 @@ void SetLens(const Node& camera, Intake& intake) {
       camera["principalPointX"].Number(), camera["principalPointY"].Number()};
   Lens lens = LensFromOpenCv(pinhole, distortion);
   lens.fisheye = fisheye;
+  // A frame that says nothing of distortion keeps the calibration file's.
+  if (name == nullptr && terms == nullptr && intake.recording.nominal_camera) {
+    const Lens calibrated = LensOf(*intake.recording.nominal_camera);
+    lens.fisheye = calibrated.fisheye;
+    lens.distortion = calibrated.distortion;
+  }
   intake.SetLens(lens);
 }
 
@@ -98,7 +121,8 @@ void Read(const Folder& folder, Intake& intake) {
     SetMount(calibration["cameras"].First(), intake);
   }
   SetMount(*lines.first_frame, intake);
-  if (const Node* camera = lines.first_frame->Find({"cameraParameters"})) SetLens(*camera, intake);
+  if (const Node* camera = lines.first_frame->Find({"cameraParameters", "calibration"}))
+    SetLens(*camera, intake);
 }
 
 }  // namespace

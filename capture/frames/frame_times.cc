@@ -9,6 +9,7 @@
 #include "capture/limits.h"
 #include "capture/table/numbers.h"
 #include "schema/error.h"
+#include "schema/statistics.h"
 #include "schema/units.h"
 
 namespace plumbline {
@@ -38,8 +39,19 @@ void ReportCounts(const fs::path& file, std::size_t rows, Severity severity, std
 
 // Later stages divide by intervals, so a repeated time moves on by a nanosecond.
 void SetFrames(std::vector<RecordedFrame> frames, bool on_imu_clock, Intake& intake) {
+  std::vector<std::size_t> repeats;
   for (std::size_t k = 1; k < frames.size(); ++k) {
-    frames[k].time_ns = std::max(frames[k].time_ns, frames[k - 1].time_ns + 1);
+    if (frames[k].time_ns > frames[k - 1].time_ns) continue;
+    frames[k].time_ns = frames[k - 1].time_ns + 1;
+    repeats.push_back(k);
+  }
+  if (!repeats.empty()) {
+    intake.recording.findings.push_back(
+        {"frame_count", Severity::kWarning,
+         fmt::format("{} of the {} frames of {} had the time of the frame before, first frame {}, "
+                     "so some times are wrong. Use the video and its times as the app saved them.",
+                     repeats.size(), frames.size(), intake.video->path.filename().string(),
+                     repeats.front())});
   }
   intake.recording.frames = std::move(frames);
   intake.recording.frames_on_imu_clock = on_imu_clock;
@@ -73,7 +85,18 @@ std::vector<RecordedFrame> FrameRowsOf(const std::vector<SeriesRow>& rows) {
   return frames;
 }
 
-void UseImageNames(Intake& intake) {
+// Frames and rows, if their intervals fit in one way only.
+std::optional<IndexPairs> PairByIntervals(const Video& video,
+                                          const std::vector<RecordedFrame>& rows) {
+  if (!video.timed) return std::nullopt;
+  std::vector<std::int64_t> row_times_ns;
+  for (const RecordedFrame& row : rows) row_times_ns.push_back(row.time_ns);
+  const VideoStream& stream = video.packets->Stream();
+  const double tick_s = static_cast<double>(stream.tick_numerator) / stream.tick_denominator;
+  return MatchIntervals(ShownTimesNs(stream), row_times_ns, tick_s);
+}
+
+void UseImageNames(std::optional<double> unit_ns, Intake& intake) {
   const fs::path& folder = intake.video->path;
   const std::vector<fs::path> images = Folder(folder).Images();
   std::string names;
@@ -85,15 +108,35 @@ void UseImageNames(Intake& intake) {
     throw Error(folder, "the images have no times",
                 "add a frames.csv with one timestamp per image, or name each after its time");
   }
-  UseFrameTable(Table(folder, names), {}, intake);
+  UseFrameTable(Table(folder, names), {.time_unit_ns = unit_ns}, intake);
 }
 
-// Slow motion and time lapses play at another rate than they were captured at.
+// The rate that the encoder was set to: a whole number, and that of frames with none lost between.
+double PlayFps(const std::vector<std::int64_t>& times_ns) {
+  std::vector<double> intervals_s = IntervalsS(times_ns);
+  const double short_s = Quantile(intervals_s, 0.1).value_or(0);
+  std::erase_if(intervals_s, [&](double interval_s) { return interval_s > 1.5 * short_s; });
+  const double fps = 1 / Median(std::move(intervals_s)).value_or(0);
+  return std::abs(std::round(fps) / fps - 1) < 0.02 ? std::round(fps) : fps;
+}
+
+// Slow motion and time lapses play at another rate than they were captured at. Ordinary videos have
+// the tag too, and fall short of it in poor light or when converted.
 void RestoreRealTime(std::vector<std::int64_t>& times_ns, Intake& intake) {
-  const double capture_fps = intake.video->capture_fps.value_or(0);
-  const double play_fps = 1 / MedianIntervalS(times_ns);
+  constexpr double kFastestOrdinaryFps = 90;
+  if (!intake.video->capture_fps) return;
+  const double capture_fps = *intake.video->capture_fps;
+  const double play_fps = PlayFps(times_ns);
   const double slowed = capture_fps / play_fps;
   if (!(slowed > 1e-4 && slowed < 1e4) || std::abs(std::log(slowed)) < std::log(1.5)) return;
+  if (slowed > 1 && capture_fps <= kFastestOrdinaryFps) {
+    return intake.recording.findings.push_back(
+        {"slow_motion", Severity::kNote,
+         fmt::format("The camera was set to {:g} frames a second and the video has {:.4g}, as is "
+                     "usual in poor light. Its times were kept. If it plays in slow motion, give "
+                     "its real times in a frames.csv.",
+                     capture_fps, play_fps)});
+  }
   const std::int64_t start_ns = times_ns.front();
   for (std::int64_t& time_ns : times_ns) {
     time_ns = ToNanoseconds(ToSeconds(time_ns - start_ns) / slowed);
@@ -107,8 +150,8 @@ void RestoreRealTime(std::vector<std::int64_t>& times_ns, Intake& intake) {
 
 }  // namespace
 
-void UseVideoTimes(Intake& intake) {
-  if (!intake.video->timed) return UseImageNames(intake);
+void UseVideoTimes(Intake& intake, std::optional<double> image_name_unit_ns) {
+  if (!intake.video->timed) return UseImageNames(image_name_unit_ns, intake);
   std::vector<std::int64_t> times_ns = ShownTimesNs(intake.video->packets->Stream());
   RestoreRealTime(times_ns, intake);
   std::vector<RecordedFrame> frames;
@@ -132,12 +175,7 @@ void UseFrameRows(const fs::path& file, std::vector<RecordedFrame> rows, Intake&
     ReportCounts(file, listed, Severity::kNote, "The repeated times were left out.", intake);
     return SetFrames(std::move(rows), true, intake);
   }
-  std::vector<std::int64_t> row_times_ns;
-  for (const RecordedFrame& row : rows) row_times_ns.push_back(row.time_ns);
-  const VideoStream& stream = video.packets->Stream();
-  const double tick_s = static_cast<double>(stream.tick_numerator) / stream.tick_denominator;
-  const auto pairs =
-      video.timed ? MatchIntervals(ShownTimesNs(stream), row_times_ns, tick_s) : std::nullopt;
+  const std::optional<IndexPairs> pairs = PairByIntervals(video, rows);
   if (!pairs) throw Unmatched(file, listed, video);
   PlacedRows placed(shown);
   for (const auto& [frame, row] : *pairs) placed[frame] = rows[row];
@@ -196,6 +234,20 @@ void UseFrameTable(const Table& table, SeriesLayout layout, Intake& intake) {
   } else {
     UseFrameRows(table.file(), FrameRowsOf(rows), intake);
   }
+}
+
+void UseSecondStreamsTable(const Table& table, SeriesLayout layout, Intake& intake) {
+  layout.frames = true;
+  const std::vector<RecordedFrame> rows =
+      FrameRowsOf(ReadSeries(table, layout, intake.recording.findings));
+  if (!intake.video->timed || PairByIntervals(*intake.video, rows)) {
+    return UseFrameRows(table.file(), rows, intake);
+  }
+  ReportCounts(table.file(), rows.size(), Severity::kNote,
+               "Their intervals do not tell which belong together, so the video's own times are "
+               "used, and the offset comes from the motion.",
+               intake);
+  UseVideoTimes(intake);
 }
 
 std::map<int, RecordedFrame> NumberedRowsOf(const Table& table,

@@ -74,12 +74,16 @@ std::optional<IndexPairs> MatchIntervals(const std::vector<std::int64_t>& a_ns,
   return pairs;
 }
 
-double MedianIntervalS(const std::vector<std::int64_t>& times_ns) {
+std::vector<double> IntervalsS(const std::vector<std::int64_t>& times_ns) {
   std::vector<double> intervals_s;
   for (std::size_t k = 1; k < times_ns.size(); ++k) {
     intervals_s.push_back(ToSeconds(times_ns[k] - times_ns[k - 1]));
   }
-  return Median(std::move(intervals_s)).value_or(0.0);
+  return intervals_s;
+}
+
+double MedianIntervalS(const std::vector<std::int64_t>& times_ns) {
+  return Median(IntervalsS(times_ns)).value_or(0.0);
 }
 
 }  // namespace plumbline

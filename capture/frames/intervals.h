@@ -15,6 +15,8 @@ using IndexPairs = std::vector<std::pair<int, int>>;
 std::optional<IndexPairs> MatchIntervals(const std::vector<std::int64_t>& a_ns,
                                          const std::vector<std::int64_t>& b_ns, double tick_s);
 
+std::vector<double> IntervalsS(const std::vector<std::int64_t>& times_ns);
+
 // 0 for fewer than two times.
 double MedianIntervalS(const std::vector<std::int64_t>& times_ns);
 

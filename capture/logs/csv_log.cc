@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 
 #include "capture/files/file.h"
 #include "capture/table/text.h"
@@ -84,7 +85,9 @@ std::optional<Triple> FindTriple(const Table& table, std::string_view prefix) {
 
 std::optional<Sensor> SensorInName(const fs::path& file) {
   const std::string name = Lower(file.stem().native());
-  if (Contains(name, "grav")) return Sensor::kGravity;
+  const std::size_t grav = name.find("grav");  // But not "gravel".
+  const bool word = grav != std::string::npos && std::isalpha(name[grav + 4] & 0xFF) == 0;
+  if (word || Contains(name, "gravity")) return Sensor::kGravity;
   if (Contains(name, "gyr") == Contains(name, "acc")) return std::nullopt;
   return Contains(name, "gyr") ? Sensor::kGyro : Sensor::kAccel;
 }
@@ -202,6 +205,14 @@ void ReadCsvLog(const fs::path& path, Intake& intake, std::optional<double> time
 bool IsCsvLog(const fs::path& path) {
   try {
     return HasAny(FindSensors(Table(path, ReadFirstBytes(path, 1 << 13))));
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+bool IsHeaderless(const fs::path& path) {
+  try {
+    return !Table(path, ReadFirstBytes(path, 1 << 13)).has_header();
   } catch (const Error&) {
     return false;
   }

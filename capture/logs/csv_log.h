@@ -15,4 +15,7 @@ void ReadCsvLog(const std::filesystem::path& path, Intake& intake,
 // Whether the file starts like such a table.
 bool IsCsvLog(const std::filesystem::path& path);
 
+// Whether the file starts like a table that has no header.
+bool IsHeaderless(const std::filesystem::path& path);
+
 }  // namespace plumbline

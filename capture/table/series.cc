@@ -77,10 +77,8 @@ RawRows ParseRows(const Table& table, const SeriesLayout& layout) {
   return raw;
 }
 
-// Junk is usual in a few lines. More means that the table is not understood.
 void CheckMostlyRead(const Table& table, const RawRows& raw) {
-  constexpr std::size_t kFewLines = 20;
-  if (!raw.rows.empty() && raw.skipped.size() <= std::max(kFewLines, raw.rows.size() / 10)) return;
+  if (IsMostlyRead(raw.rows.size(), raw.skipped.size())) return;
   if (raw.skipped.empty()) {
     throw Error(table.file(), "a sensor's columns are empty", "record again with it switched on");
   }
@@ -186,6 +184,11 @@ std::optional<int> FindTimeColumn(const Table& table) {
     if (UnitInName(table.columns()[column].name)) return column;
   }
   return std::nullopt;
+}
+
+bool IsMostlyRead(std::size_t read, std::size_t skipped) {
+  constexpr std::size_t kFewLines = 20;
+  return read > 0 && skipped <= std::max(kFewLines, read / 10);
 }
 
 void ReportSkipped(const std::filesystem::path& file, int count, int first_line,

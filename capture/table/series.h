@@ -41,6 +41,9 @@ std::optional<double> TimeUnitNs(std::string_view unit);
 // The column with a usual name for time.
 std::optional<int> FindTimeColumn(const Table& table);
 
+// Junk is usual in a few lines. More means that the file is not understood.
+bool IsMostlyRead(std::size_t read, std::size_t skipped);
+
 // Warns, once, that `count` lines of a file were left out.
 void ReportSkipped(const std::filesystem::path& file, int count, int first_line,
                    std::vector<Finding>& findings);

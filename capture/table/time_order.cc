@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "schema/error.h"
+#include "schema/statistics.h"
 #include "schema/units.h"
 
 namespace plumbline {
@@ -69,21 +70,46 @@ void DropStrays(std::vector<SeriesRow>& sorted, std::vector<int>& dropped) {
   });
 }
 
+// A time that is out of order just where the list lacks one was garbled, not moved. Sorting it in
+// would give every frame between the two places its neighbour's time.
+void DropGarbled(std::vector<SeriesRow>& rows, std::vector<int>& dropped) {
+  std::vector<std::int64_t> sorted_ns;
+  for (const SeriesRow& row : rows) sorted_ns.push_back(row.time_ns);
+  std::ranges::sort(sorted_ns);
+  std::vector<double> steps_s;
+  for (std::size_t k = 1; k < rows.size(); ++k) {
+    steps_s.push_back(ToSeconds(sorted_ns[k] - sorted_ns[k - 1]));
+  }
+  const double step_s = *Median(std::move(steps_s));
+  for (std::size_t k = 1; k + 1 < rows.size(); ++k) {
+    const std::int64_t before_ns = rows[k - 1].time_ns;
+    const std::int64_t after_ns = rows[k + 1].time_ns;
+    const bool outside = rows[k].time_ns < before_ns || rows[k].time_ns > after_ns;
+    if (outside && ToSeconds(after_ns - before_ns) > 1.5 * step_s &&
+        *std::ranges::upper_bound(sorted_ns, before_ns) == after_ns) {
+      dropped.push_back(rows[k].table_row);
+    }
+  }
+  std::erase_if(rows, [&](const SeriesRow& row) {
+    return std::ranges::binary_search(dropped, row.table_row);
+  });
+}
+
 }  // namespace
 
 std::vector<int> PutInOrder(const Table& table, bool frames, std::vector<SeriesRow>& rows) {
+  std::vector<int> dropped;
   if (!std::is_sorted(rows.begin(), rows.end(), IsEarlier)) {
     CheckNotJoined(table, rows);
+    if (frames) DropGarbled(rows, dropped);
     std::stable_sort(rows.begin(), rows.end(), IsEarlier);
   }
   CheckEnoughDigits(table, rows);
-  std::vector<int> dropped;
-  if (frames) return dropped;
   const auto repeats = [&](const SeriesRow& kept, const SeriesRow& row) {
     if (kept.time_ns == row.time_ns) dropped.push_back(row.table_row);
     return kept.time_ns == row.time_ns;
   };
-  rows.erase(std::unique(rows.begin(), rows.end(), repeats), rows.end());
+  if (!frames) rows.erase(std::unique(rows.begin(), rows.end(), repeats), rows.end());
   DropStrays(rows, dropped);
   return dropped;
 }

@@ -6,8 +6,8 @@
 
 namespace plumbline {
 
-// Sorts rows by time and, unless they are frames, drops repeated times and lone strays far from the
-// rest. Returns the table rows dropped. Throws Error where sorting would hide a real fault.
+// Sorts rows by time. Drops lone strays far from the rest, frames' garbled times and samples'
+// repeated ones, and returns their table rows. Throws Error where sorting would hide a real fault.
 std::vector<int> PutInOrder(const Table& table, bool frames, std::vector<SeriesRow>& rows);
 
 }  // namespace plumbline

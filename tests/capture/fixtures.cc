@@ -74,6 +74,11 @@ void WriteVideo(const fs::path& path, const StillVideo& video) {
   }
   Check(avio_open(&container->pb, ("file:" + path.string()).c_str(), AVIO_FLAG_WRITE));
   Check(av_opt_set_int(container->priv_data, "movie_timescale", 1'000'000, 0));
+  if (!video.capture_fps.empty()) {
+    Check(av_opt_set(container->priv_data, "movflags", "use_metadata_tags", 0));
+    Check(
+        av_dict_set(&container->metadata, "com.android.capture.fps", video.capture_fps.c_str(), 0));
+  }
   Check(avformat_write_header(container, nullptr));
   for (const std::int64_t time_ns : video.times_ns) {
     WritePacket(*container, pictures, {time_ns, ToNanoseconds(1.0 / 30), image});

@@ -21,6 +21,7 @@ struct StillVideo {
   int height = 48;
   std::string telemetry_tag;  // gpmd or camm.
   std::vector<TelemetryPacket> telemetry;
+  std::string capture_fps;  // Android's tag.
 };
 
 void WriteVideo(const std::filesystem::path& path, const StillVideo& video);

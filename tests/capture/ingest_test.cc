@@ -172,6 +172,135 @@ TEST_F(Ingest, ADamagedFrameTimeKeepsItsPlace) {
     EXPECT_LT(std::abs(recording.frames[k].time_ns - times_ns[k]), 1000) << k;
 }
 
+TEST_F(Ingest, AGarbledFrameTimeShiftsNoOthers) {
+  const Times times_ns = SteadyTimesNs(30, kStartNs);
+  for (const auto& [frame, wrong_ns] : {std::pair<int, std::int64_t>{0, 0},
+                                        {20, 0},
+                                        {20, times_ns[3] + 1000},
+                                        {7, times_ns[29] + 1'000'000'000}}) {
+    Times listed_ns = times_ns;
+    listed_ns[frame] = wrong_ns;
+    const Recording recording = With("frames.csv", FrameList(listed_ns));
+    EXPECT_THAT(Codes(recording.findings), ElementsAre("skipped_rows", "frame_count"));
+    for (int k = 0; k < 30; ++k)
+      EXPECT_LT(std::abs(recording.frames[k].time_ns - times_ns[k]), 1000) << frame << " " << k;
+  }
+  Times moved_ns = times_ns;
+  std::swap(moved_ns[4], moved_ns[20]);
+  std::rotate(moved_ns.begin() + 8, moved_ns.begin() + 9, moved_ns.begin() + 15);
+  EXPECT_EQ(FrameTimesNs(With("frames.csv", FrameList(moved_ns))), times_ns);
+}
+
+TEST_F(Ingest, FramesThatShareATimeGetAWarning) {
+  Times times_ns = SteadyTimesNs(30, kStartNs);
+  times_ns[8] = times_ns[7];
+  const Recording recording = With("frames.csv", FrameList(times_ns));
+  ASSERT_THAT(Codes(recording.findings), ElementsAre("frame_count"));
+  EXPECT_EQ(recording.findings[0].severity, Severity::kWarning);
+  EXPECT_THAT(recording.findings[0].message, HasSubstr("first frame 8"));
+}
+
+TEST_F(Ingest, OnlyHighSpeedVideoIsSlowMotion) {
+  const auto last_time_s = [&](const Times& times_ns, const char* capture_fps) {
+    WriteVideo(dir / "video.mp4", {.times_ns = times_ns, .capture_fps = capture_fps});
+    return ToSeconds(Open(dir.path()).recording.frames.back().time_ns);
+  };
+  EXPECT_NEAR(last_time_s(SteadyTimesNs(16, 0, 15), "30"), 1, 1e-6);  // In poor light.
+  EXPECT_NEAR(last_time_s(SteadyTimesNs(31), "60"), 1, 1e-6);
+  EXPECT_NEAR(last_time_s(SteadyTimesNs(31), "120"), 0.25, 1e-6);
+  EXPECT_NEAR(last_time_s(SteadyTimesNs(31), "10"), 3, 1e-6);
+  Times lossy_ns = SteadyTimesNs(16, 0, 15);  // Most intervals span a lost frame.
+  lossy_ns.insert(lossy_ns.begin() + 1, {ToNanoseconds(1.0 / 30), ToNanoseconds(3.0 / 30)});
+  std::ranges::sort(lossy_ns);
+  EXPECT_NEAR(last_time_s(lossy_ns, "240"), 0.125, 1e-6);
+}
+
+TEST_F(Ingest, OpenCameraFallsBackOnTheVideosTimes) {
+  fs::remove(dir / "imu.csv");
+  std::string log = "\n";
+  for (const std::int64_t time_ns : SteadyTimesNs(150, kStartNs, 100))
+    log += fmt::format("\"0.0\",\"0.0\",\"9.8\",\"{}\"\n", time_ns);
+  WriteText(dir / "VID_1accel.csv", log);
+  const Recording steady = With("VID_1_imu_timestamps.csv", FrameList(SteadyTimesNs(33, kStartNs)));
+  EXPECT_EQ(steady.format, "opencamera-sensors");
+  EXPECT_FALSE(steady.frames_on_imu_clock);
+  EXPECT_THAT(Codes(steady.findings), ElementsAre("frame_count"));
+  // As many rows as frames, but the list starts and ends two early: the lost frame shows it.
+  Times camera_ns = SteadyTimesNs(33);
+  camera_ns.erase(camera_ns.begin() + 12);
+  Times own_ns(camera_ns.begin() + 2, camera_ns.end());
+  for (std::int64_t& time_ns : own_ns) time_ns -= camera_ns[2];
+  WriteVideo(dir / "video.mp4", {own_ns});
+  camera_ns.resize(30);
+  const Times read_ns = FrameTimesNs(With("VID_1_imu_timestamps.csv", FrameList(camera_ns)));
+  for (int k = 0; k < 30; ++k) EXPECT_LT(std::abs(read_ns[k] - read_ns[0] - own_ns[k]), 1000) << k;
+}
+
+TEST_F(Ingest, GcsvIsReadAsAppsWriteIt) {
+  fs::remove(dir / "imu.csv");
+  const Recording metric = With(
+      "video.gcsv", Log("GYROFLOW IMU LOG\norientation,XYZ\nascale,0.01\nframe_readout_time,20\n"
+                        "frame_readout_direction,RightToLeft\nt,gx,gy,gz,ax,ay,az",
+                        "1,2,3,0,0,980,"));
+  EXPECT_DOUBLE_EQ(metric.imu.accel_m_s2[0].value.z(), 9.8);
+  EXPECT_EQ(metric.shutter.value().direction, ShutterDirection::kLeft);
+  const Recording draft =
+      With("video.gcsv",
+           Log("GYROFLOW IMU LOG\ntscale=0.002\ngscale=0.5\nt,gx,gy,gz,ax,ay,az", "4,0,0,0,0,1"));
+  EXPECT_EQ(draft.imu.gyro_rad_s[1].time_ns, 20'000'000);
+  EXPECT_EQ(draft.imu.gyro_rad_s[1].value.norm(), 2);
+}
+
+TEST_F(Ingest, SpectacularAiCountsEachCamerasFramesAndSkipsJunk) {
+  fs::remove(dir / "imu.csv");
+  fs::rename(dir / "video.mp4", dir / "data.mp4");
+  const auto calibration = [](int width) {
+    return fmt::format(R"({{"cameras":[{{"focalLengthX":50,"focalLengthY":50,"principalPointX":32,)"
+                       R"("principalPointY":24,"imageWidth":{},"model":"kannala-brandt4",)"
+                       R"("distortionCoefficients":[0.1,0,0,0]}}]}})",
+                       width);
+  };
+  WriteText(dir / "calibration.json", calibration(64));
+  std::string text = R"({"sensor":{"type":"gyroscope","values":[null,0,0]},"time":0})"
+                     "\njunk\n";
+  for (int k = 0; k < 30; ++k) {
+    text += fmt::format(
+        R"({{"frames":[{{"cameraInd":0,"number":{0},"cameraParameters":{{"focalLengthX":52,)"
+        R"("focalLengthY":52,"principalPointX":32,"principalPointY":24}}}}],"number":{1},"time":{0}}})"
+        "\n"
+        R"({{"sensor":{{"type":"Accelerometer","values":[0,0,9.8]}},"time":{0}}})"
+        "\n",
+        k, 2 * k);
+  }
+  const Recording recording = With("data.jsonl", text);
+  EXPECT_EQ(FrameTimesNs(recording), SteadyTimesNs(30, 0, 1));
+  EXPECT_THAT(Codes(recording.findings), ElementsAre("skipped_rows"));
+  EXPECT_THAT(recording.nominal_camera.value().params,
+              ElementsAre(52, 52, 32.5, 24.5, 0.1, 0, 0, 0));
+  EXPECT_FALSE(LensOf(With("calibration.json", calibration(70)).nominal_camera.value()).fisheye);
+  for (int k = 0; k < 20; ++k) text += "junk\n";
+  EXPECT_THAT(Refused("data.jsonl", text), HasSubstr("data.jsonl:1: 'values' should be 3 numbers"));
+}
+
+TEST_F(Ingest, ALogsNameMeansGravityOnlyAsAWord) {
+  fs::remove(dir / "imu.csv");
+  const std::string log = Log("t,acceleration_x,acceleration_y,acceleration_z", "0,0,9.8");
+  EXPECT_EQ(With("gravel.csv", log).gravity_source, GravitySource::kImu);
+  fs::remove(dir / "gravel.csv");
+  EXPECT_EQ(With("walk_grav.csv", log).gravity_source, GravitySource::kOsFused);
+}
+
+TEST_F(Ingest, SensorLoggersImagesAreNamedInMillisecondsHoweverSparse) {
+  fs::remove(dir / "imu.csv");
+  std::string text = "time,seconds_elapsed,z,y,x\n";
+  for (const std::int64_t time_ns : SteadyTimesNs(60, kStartNs, 10))
+    text += fmt::format("{},0,9.8,0,0\n", time_ns);
+  for (const char* name : {"Camera/1700000000000.jpg", "Camera/1700000005000.jpg"})
+    WriteText(dir / name, StillImage(64, 48));
+  EXPECT_THAT(FrameTimesNs(With("Gravity.csv", text)),
+              ElementsAre(1'700'000'000'000'000'000, 1'700'000'005'000'000'000));
+}
+
 TEST_F(Ingest, ImagesAreTimedByAListOrByTheirNames) {
   fs::remove(dir / "video.mp4");
   for (const char* name : {"8", "9", "10"})
