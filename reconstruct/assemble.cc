@@ -25,7 +25,9 @@ PosedFrame ToPosedFrame(int segment, const View& view) {
 Reconstruction Assemble(Scene scene, int frame_count) {
   std::ranges::sort(scene.models, {},
                     [](const Model& model) { return model.views.begin()->first; });
-  Reconstruction reconstruction{.cameras = {scene.optics.GetCamera()}};
+  Reconstruction reconstruction;
+  // What was fitted to poses that were then refused is no calibration.
+  if (!scene.models.empty()) reconstruction.cameras = {scene.optics.GetCamera()};
   reconstruction.frames.resize(frame_count);
   std::vector<double> errors_px;
   for (const Model& model : scene.models) {

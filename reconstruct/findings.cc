@@ -86,6 +86,20 @@ Finding GyroAtFault() {
               "unchecked. Turn stabilisation off and record again."};
 }
 
+std::optional<Finding> JudgeUncheckedFit(const Footage& footage,
+                                         const Reconstruction& reconstruction) {
+  constexpr double kLooseFitPx = 0.6;
+  const double error_px = reconstruction.reprojection_px.value_or(0);
+  if (!footage.gyro.Empty() || error_px < kLooseFitPx * footage.pixel_scale) return std::nullopt;
+  return Finding{
+      .code = "loose_fit",
+      .severity = Severity::kWarning,
+      .message = fmt::format(
+          "The poses miss the tracks by a median {:.1f} px, and there is no gyro to check them, so "
+          "they may be wrong. Record with a gyro and in more light, or give --calibration.",
+          error_px)};
+}
+
 std::optional<Finding> JudgeFocalLength(double sigma_share, double gyro_gain_error) {
   constexpr double kMaxSigmaShare = 0.02;
   constexpr double kMaxGainError = 0.04;  // Phone gyros are within 3%.
@@ -106,7 +120,8 @@ std::optional<Finding> JudgeFocalLength(double sigma_share, double gyro_gain_err
                             "walk, or give a checked --calibration."};
 }
 
-std::vector<Finding> ExplainGaps(const Footage& footage, const Reconstruction& reconstruction,
+std::vector<Finding> ExplainGaps(const Footage& footage, const Lens& lens,
+                                 const Reconstruction& reconstruction,
                                  const std::set<int>& contradicted) {
   std::vector<bool> missing;
   for (const auto& frame : reconstruction.frames) missing.push_back(!frame);
@@ -117,7 +132,7 @@ std::vector<Finding> ExplainGaps(const Footage& footage, const Reconstruction& r
                                                              : Severity::kNote;
   std::vector<Finding> findings;
   for (const FrameRange& gap : FindRuns(missing)) {
-    findings.push_back(ExplainGap(footage, LensOf(reconstruction.cameras[0]), gap, contradicted));
+    findings.push_back(ExplainGap(footage, lens, gap, contradicted));
     findings.back().severity = severity;
   }
 

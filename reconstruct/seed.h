@@ -10,6 +10,8 @@
 
 namespace plumbline {
 
+inline constexpr double kSeedSigmaPx = 1.0;  // How well tracks fit COLMAP's poses.
+
 // The best guess at the camera before any reconstruction.
 Camera StartingCamera(const Recording& recording, const Sync& sync,
                       const ReconstructOptions& options);

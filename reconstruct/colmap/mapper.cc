@@ -17,7 +17,7 @@ ColmapCommand MapperCommand(const Footage& footage, const MapperInput& input, in
     mapper.SetIfKnown({"Mapper." + option}, fmt::format("{}", value));
   };
   mapper.SetIfKnown({"Mapper.random_seed", "default_random_seed", "random_seed"},
-                    std::to_string(seed));
+                    std::to_string(seed + input.attempt));
   set("num_threads", 1);  // So that the result repeats.
   set("extract_colors", 0);
   set("ba_refine_focal_length", input.refine_camera ? 1 : 0);
@@ -25,13 +25,14 @@ ColmapCommand MapperCommand(const Footage& footage, const MapperInput& input, in
 
   // A walk straight ahead has little parallax, and a bare wall few points.
   set("init_max_forward_motion", 1);
-  set("init_min_tri_angle", 4);
+  constexpr std::array kStartAnglesDeg = {4, 8, 2, 12};
+  set("init_min_tri_angle", kStartAnglesDeg.at(input.attempt % kStartAnglesDeg.size()));
   set("init_min_num_inliers", 50);
   set("init_num_trials", 40);
   set("abs_pose_min_num_inliers", 20);
   set("min_model_size", 3);
   set("max_model_overlap", 3);
-  set("init_max_error", 4 * footage.pixel_scale);
+  set("init_max_error", (input.attempt == 0 ? 4 : 1.5) * footage.pixel_scale);
   set("abs_pose_max_error", 12 * footage.pixel_scale);
   set("filter_max_reproj_error", 4 * footage.pixel_scale);
 

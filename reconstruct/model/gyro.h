@@ -11,6 +11,7 @@ namespace plumbline {
 // The camera's turns according to the gyro. Times are seconds from `origin_ns`.
 class Gyro {
  public:
+  Gyro() = default;
   Gyro(std::span<const ImuSample> rate_in_cam_rad_s, std::int64_t origin_ns);
 
   bool Empty() const { return states_.empty(); }

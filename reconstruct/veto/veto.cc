@@ -28,7 +28,6 @@ std::vector<int> CountBridges(const Model& model, int frames) {
 }  // namespace
 
 bool BeyondDoubt(const Footage& footage, const Scene& scene) {
-  constexpr double kTightFitPx = 0.5;
   constexpr double kAmpleParallaxDeg = 4;
   std::vector<double> parallax_deg;
   for (const Model& model : scene.models) {

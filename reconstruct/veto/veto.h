@@ -29,6 +29,9 @@ class Veto {
   std::set<int> contradicted_;
 };
 
+// Sharp video fits a right scene better than this, and one with reversed depths worse.
+inline constexpr double kTightFitPx = 0.3;
+
 // Whether the images alone leave no room for another answer: a wrong reconstruction survives only
 // on loose fits or on little parallax.
 bool BeyondDoubt(const Footage& footage, const Scene& scene);

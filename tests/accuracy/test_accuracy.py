@@ -80,12 +80,22 @@ class AndroidWalk(Case):
 
 @needs_data
 class AndroidWalkWithoutGyro(Case):
-    def test(self):
-        """COLMAP reverses the depths of its first two seconds, and the withheld gyro would show it."""
-        (self.dir / "walk").mkdir()
-        for name in ("video.mp4", "frames.csv", "accel.csv"):
-            (self.dir / "walk" / name).symlink_to(RECORDINGS / "android-walk" / name)
-        built = self.build(self.dir / "walk")
+    """COLMAP's first answer has reversed depths in the first two seconds, which the gyro would show."""
+
+    def test_whole_walk(self):
+        self.check(590)
+
+    def test_first_three_seconds(self):
+        self.check(90)
+
+    def check(self, frames):
+        source, walk = RECORDINGS / "android-walk", self.dir / "walk"
+        walk.mkdir()
+        (walk / "accel.csv").symlink_to(source / "accel.csv")
+        (walk / "frames.csv").write_text("".join((source / "frames.csv").read_text().splitlines(True)[: frames + 1]))
+        lossless = ["-frames:v", str(frames), "-fps_mode", "passthrough", "-qp", "0", "-preset", "ultrafast"]
+        subprocess.run(["ffmpeg", "-v", "error", "-i", source / "video.mp4", *lossless, walk / "video.mp4"], check=True)
+        built = self.build(walk)
         self.assertGreaterEqual(built.posed_share, 0.8)
 
         log = np.loadtxt(RECORDINGS / "android-walk/gyro.csv", delimiter=",", skiprows=1)

@@ -126,7 +126,7 @@ TEST(Reconstruct, RecognisesAFisheye) {
 TEST(Reconstruct, InventsNoTranslationWithoutParallax) {
   for (const Motion motion : {Motion::kPan, Motion::kStill}) {
     Trial trial({.duration_s = 4, .motion = motion, .readout_s = 0.02});
-    EXPECT_TRUE(trial.Run().points.empty());
+    EXPECT_TRUE(trial.Run().cameras.empty());
     EXPECT_EQ(trial.PosedShare(), 0);
     ASSERT_TRUE(trial.Found("no_parallax"));
     EXPECT_EQ(trial.Found("no_parallax")->severity, Severity::kError);
