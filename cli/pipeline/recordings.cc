@@ -68,7 +68,7 @@ Tracks RecordingReader::Track(const TrackOptions& options, const Progress& progr
   try {
     return TrackFeatures(*OpenDecoder(*opened_.video, options.threads), options, progress);
   } catch (const Error& error) {
-    // The decoder sees only packets, so it cannot name their file.
+    // The decoder sees only packets, so it cannot say which recording they are from.
     throw std::runtime_error(source_.path.string() + ": " + error.what());
   }
 }

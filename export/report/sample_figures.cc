@@ -98,7 +98,9 @@ std::string SampleFigure(const Sequence& sequence, const FrameInfo& frame, int n
                          int quarter_turns) {
   const double scale = kLongerSidePx / std::max(stored.width, stored.height);
   cv::Mat small;
-  cv::resize(AsMat(stored), small, {}, scale, scale, cv::INTER_AREA);
+  const cv::Size size(std::max(1, cvRound(scale * stored.width)),
+                      std::max(1, cvRound(scale * stored.height)));
+  cv::resize(AsMat(stored), small, size, 0, 0, cv::INTER_AREA);
   const Image image = TurnImage(ToImage(small), quarter_turns);
   std::string caption =
       fmt::format("Frame {}, {:.1f} s", number, SinceStartS(sequence, frame.time_ns));

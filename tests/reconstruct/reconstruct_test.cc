@@ -175,17 +175,30 @@ TEST(Reconstruct, MakesASegmentOfEachSideOfABlackout) {
   EXPECT_LT(*Quantile(trial.PairErrors().rotation_deg, 1), 0.1);
 }
 
+// Every sixth true pose of the first two seconds, with a poor camera.
+void WriteModel(const TempDir& dir, const Truth& truth, int first_number) {
+  std::string images;
+  for (int frame = 0; frame < 60; frame += 6) {
+    const auto& [q, t] = truth.frames[frame].cam_from_world;
+    images += fmt::format("{} {} {} {} {} {} {} {} 1 f{}.png\n\n", frame + 1, q.w(), q.x(), q.y(),
+                          q.z(), t.x(), t.y(), t.z(), first_number + frame);
+  }
+  WriteText(dir / "images.txt", images);
+  WriteText(dir / "cameras.txt", "1 SIMPLE_PINHOLE 1280 720 900 640 360\n");
+}
+
+TEST(Reconstruct, RecoversFromAModelNumberedFromOne) {
+  Trial trial({.duration_s = 3});
+  const TempDir model;
+  WriteModel(model, trial.truth(), 1);
+  trial.Run({.model_dir = model.path()});
+  trial.ExpectAllPosedWell();
+}
+
 TEST(Reconstruct, StartsFromAGivenModelAndKeepsAGivenCalibration) {
   Trial trial({.duration_s = 3});
   const TempDir model;
-  std::string images;
-  for (int frame = 0; frame < 60; frame += 6) {
-    const auto& [q, t] = trial.truth().frames[frame].cam_from_world;
-    images += fmt::format("{} {} {} {} {} {} {} {} 1 f{}.png\n\n", frame + 1, q.w(), q.x(), q.y(),
-                          q.z(), t.x(), t.y(), t.z(), frame);
-  }
-  WriteText(model / "images.txt", images);
-  WriteText(model / "cameras.txt", "1 SIMPLE_PINHOLE 1280 720 900 640 360\n");
+  WriteModel(model, trial.truth(), 0);
   const Reconstruction& result =
       trial.Run({.model_dir = model.path(), .calibration = trial.truth().camera});
   trial.ExpectAllPosedWell();

@@ -7,30 +7,11 @@ is not timed, and kept there for the next run.
 
 import argparse
 import contextlib
-import os
 import sqlite3
-import subprocess
 import time
-from dataclasses import dataclass
 from pathlib import Path
 
-
-@dataclass
-class Cost:
-    wall_s: float
-    cpu_s: float  # With COLMAP's.
-    peak_mb: float  # Of the largest process.
-
-
-def measure(*words: object) -> Cost:
-    started = time.monotonic()
-    process = subprocess.Popen([str(word) for word in words], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != 0:
-        raise SystemExit(f"{words[1]} failed with status {process.returncode}")
-    return Cost(time.monotonic() - started, usage.ru_utime + usage.ru_stime,
-                usage.ru_maxrss * 1024 / 1e6)
+from cost import run
 
 
 def render(args: argparse.Namespace) -> list[Path]:
@@ -39,8 +20,8 @@ def render(args: argparse.Namespace) -> list[Path]:
         motion = "orbit" if seed % 2 else "walk"
         folder = args.folder / f"{motion}-{seed}-{args.size}-{args.duration}s"
         if not Path(f"{folder}.truth.json").exists():
-            measure(args.program, "simulate", "-o", folder, "--seed", seed, "--motion", motion,
-                    "--size", args.size, "--duration", args.duration)
+            run(args.program, "simulate", "-o", folder, "--seed", str(seed), "--motion", motion,
+                    "--size", args.size, "--duration", str(args.duration))
         recordings.append(folder)
     return recordings
 
@@ -74,10 +55,10 @@ def main() -> None:
     recordings = render(args)
     dataset = args.folder / "paper-size.db"
     dataset.unlink(missing_ok=True)
-    build = ("build", *recordings, "-o", dataset, "--jobs", args.jobs)
+    build = ("build", *recordings, "-o", dataset, "--jobs", str(args.jobs))
     print("| Command | Wall s | CPU s | Peak MB |\n|---|---|---|---|")
     for name, words in [("`build`", build), ("`build` again", build), ("`info`", ("info", dataset))]:
-        cost = measure(args.program, *words)
+        cost = run(args.program, *words)
         print(f"| {name} | {cost.wall_s:.2f} | {cost.cpu_s:.2f} | {cost.peak_mb:.0f} |", flush=True)
     video_bytes = sum((folder / "video.mp4").stat().st_size for folder in recordings)
     print(f"\n{dataset.stat().st_size / 1e6:.1f} MB, of which video {video_bytes / 1e6:.1f} MB")
