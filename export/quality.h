@@ -17,6 +17,7 @@ struct Method {
   std::string solver;
   std::string gravity;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 mistakes the 0 that this compares with.
   auto operator<=>(const Method&) const = default;
 };
 

@@ -99,7 +99,7 @@ ProcessResult RunProcess(const std::vector<std::string>& arguments, const Proces
     std::size_t start = 0;
     for (std::size_t end = 0; (end = pending.find('\n', start)) != std::string::npos;
          start = end + 1) {
-      if (watcher) watcher(std::string_view(pending).substr(start, end - start));
+      if (watcher) watcher(std::string_view{pending}.substr(start, end - start));
     }
     if (watcher && start == 0) watcher("");
     result.output.append(pending, 0, start);

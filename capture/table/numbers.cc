@@ -74,7 +74,7 @@ std::optional<RawTime> SplitAtPoint(std::string_view text) {
   if (point < 1) digits.insert(0, 1 - point, '0');
   point = std::max<std::int64_t>(point, 1);
   if (point > std::ssize(digits)) digits.resize(point, '0');
-  const auto whole = ParseAll<std::int64_t>(std::string_view(digits).substr(0, point));
+  const auto whole = ParseAll<std::int64_t>(std::string_view{digits}.substr(0, point));
   if (!whole) return std::nullopt;
   return RawTime{sign * *whole, sign * ParseAll<double>("0." + digits.substr(point)).value_or(0)};
 }
@@ -95,7 +95,7 @@ std::optional<std::int64_t> TakeDays(std::string_view& text) {
   if (!day || !(TakePrefix(text, "T") || TakePrefix(text, " "))) return std::nullopt;
   const auto date = std::chrono::year(*year) / *month / *day;
   if (!date.ok()) return std::nullopt;
-  return std::chrono::sys_days(date).time_since_epoch().count();
+  return std::chrono::sys_days{date}.time_since_epoch().count();
 }
 
 // Seconds east of Greenwich.

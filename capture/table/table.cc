@@ -75,7 +75,7 @@ Table Table::Read(const std::filesystem::path& path) { return Table(path, ReadBy
 
 Table::Table(std::filesystem::path file, std::string bytes)
     : file_(std::move(file)), text_(DecodeText(std::move(bytes))) {
-  if (Contains(std::string_view(text_).substr(0, 512), {"\0", 1})) {
+  if (Contains(std::string_view{text_}.substr(0, 512), {"\0", 1})) {
     throw Error(file_, "this is not a text file", "export the log as CSV");
   }
   const std::vector<Row> lines = SplitLines();
@@ -206,7 +206,7 @@ int Table::Require(std::initializer_list<std::string_view> names) const {
 }
 
 std::string_view Table::TextOf(const Row& row) const {
-  return std::string_view(text_).substr(row.start, row.length);
+  return std::string_view{text_}.substr(row.start, row.length);
 }
 
 std::string_view Table::Text(int row) const { return TextOf(rows_[row]); }

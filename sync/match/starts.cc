@@ -20,7 +20,7 @@ struct Procrustes {
 Procrustes BestRotation(const Matrix3d& seen_by_logged) {
   const Eigen::JacobiSVD<Matrix3d> svd(seen_by_logged, Eigen::ComputeFullU | Eigen::ComputeFullV);
   const Vector3d signs(1, 1, (svd.matrixU() * svd.matrixV()).determinant() < 0 ? -1 : 1);
-  const Vector3d sizes = svd.singularValues();
+  const Vector3d& sizes = svd.singularValues();
   return {svd.matrixU() * signs.asDiagonal() * svd.matrixV().transpose(),
           sizes[2] < 0.02 * sizes[0], sizes.dot(signs)};
 }

@@ -77,7 +77,7 @@ TEST(Cadence, SpreadsSamplesThatArriveInBursts) {
     Times truth, recorded;
     for (int tick = 0; tick < 3000; ++tick) {
       truth.push_back(ToNanoseconds(tick / 200.0));
-      const double arrival_s = (tick / burst * burst) / 200.0 + dice.Uniform(0, 3e-4);
+      const double arrival_s = (tick - tick % burst) / 200.0 + dice.Uniform(0, 3e-4);
       recorded.push_back(tick % burst == 0 ? ToNanoseconds(arrival_s) : recorded.back() + 30'000);
     }
     EXPECT_LT(ErrorMs(recorded, truth, 0.98), std::max(1.0, 0.02 * burst * 5)) << burst;
