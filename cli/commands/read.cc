@@ -27,7 +27,7 @@ std::string SequencesText(const Dataset& dataset, const std::vector<SequenceInfo
     if (const auto validated = validations.find(info.name); validated != validations.end()) {
       Sequence sequence = dataset.LoadWithoutMatches(info.name);
       text += FormatSummary(sequence);
-      shown.push_back(validated->second ? *validated->second : std::move(*sequence.validation));
+      shown.push_back(validated->second.value_or(std::move(*sequence.validation)));
     }
     text += FormatFindings(dataset.Findings(info.name));
   }
