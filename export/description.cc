@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "export/json_values.h"
 #include "export/quality.h"
 #include "export/scene/pairs.h"
 #include "export/text.h"
@@ -48,11 +49,6 @@ columns are the errors of the OPT solver with the measured gravity.
 |---|---|---|---|---|---|---|---|---|---|
 {rows})";
 
-template <typename T>
-Json OrNull(const std::optional<T>& value) {
-  return value ? Json(*value) : Json();
-}
-
 // Names and messages may hold bytes that are not UTF-8.
 std::string Dump(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
@@ -93,18 +89,6 @@ Json QualityJson(const Sequence& sequence, const Quality& quality) {
           {"time_offset_s", alignment.offset_ns ? Json(ToSeconds(*alignment.offset_ns)) : Json()},
           {"time_offset_sigma_s", OrNull(alignment.offset_sigma_s)},
           {"readout_s", shutter ? Json(shutter->readout_s) : Json()}};
-}
-
-Json FindingsJson(const Sequence& sequence) {
-  Json findings = Json::array();
-  for (const Finding& finding : CurrentFindings(sequence)) {
-    findings.push_back({{"code", finding.code},
-                        {"severity", ToString(finding.severity)},
-                        {"message", finding.message},
-                        {"first_frame", finding.frames ? Json(finding.frames->first) : Json()},
-                        {"last_frame", finding.frames ? Json(finding.frames->last) : Json()}});
-  }
-  return findings;
 }
 
 Json HistoryJson(const std::vector<Provenance>& history) {
@@ -165,7 +149,7 @@ void Description::Add(const Job& job, const Written& written,
                            {"turned_clockwise_deg", 90 * job.scene.quarter_turns()},
                            {"segments", SegmentsJson(job.scene)},
                            {"quality", QualityJson(sequence, quality)},
-                           {"findings", FindingsJson(sequence)},
+                           {"findings", FindingsJson(CurrentFindings(sequence))},
                            {"provenance", HistoryJson(history)}}));
   quality_rows_ +=
       fmt::format("| `{}` | {} | {} | {} | {} | {} | {} | {} | {} | {} |\n", job.scene.stem(),

@@ -23,13 +23,6 @@ std::string_view ToString(Motion motion) {
   return kMotionNames.at(static_cast<std::size_t>(motion));
 }
 
-std::optional<Motion> ParseMotion(std::string_view name) {
-  for (std::size_t k = 0; k < kMotionNames.size(); ++k) {
-    if (kMotionNames[k] == name) return static_cast<Motion>(k);
-  }
-  return std::nullopt;
-}
-
 void CheckOptions(const SimulateOptions& options) {
   CheckRange("the frame rate in Hz", options.frame_rate_hz, 1, 240);
   CheckRange("the duration in seconds", options.duration_s, 2 / options.frame_rate_hz, 36000);

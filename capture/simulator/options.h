@@ -15,7 +15,6 @@ enum class Motion {
 
 // orbit, walk, pan, still.
 std::string_view ToString(Motion motion);
-std::optional<Motion> ParseMotion(std::string_view name);
 
 // A mid-range phone's sensors. Noise is per axis and sample; a bias is a length, in a seeded
 // direction.

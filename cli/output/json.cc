@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "export/json_values.h"
 #include "schema/units.h"
 
 namespace plumbline {
@@ -9,22 +10,8 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-Json OrNull(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
-
 Json MountJson(const std::optional<Eigen::Quaterniond>& q) {
   return q ? Json{q->w(), q->x(), q->y(), q->z()} : Json();
-}
-
-Json FindingsJson(const std::vector<Finding>& findings) {
-  Json list = Json::array();
-  for (const Finding& finding : findings) {
-    list.push_back({{"code", finding.code},
-                    {"severity", ToString(finding.severity)},
-                    {"message", finding.message},
-                    {"first_frame", finding.frames ? Json(finding.frames->first) : Json()},
-                    {"last_frame", finding.frames ? Json(finding.frames->last) : Json()}});
-  }
-  return list;
 }
 
 Json StagesJson(const std::vector<Provenance>& history) {

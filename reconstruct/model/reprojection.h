@@ -26,6 +26,9 @@ std::optional<Eigen::Vector2d> ReprojectionError(const Optics& optics, const Vie
                                                  const Eigen::Vector3d& coordinates,
                                                  const Eigen::Vector2d& pixel, Slopes* slopes);
 
+// The median length of an error with a sigma of 1 on each of two axes.
+inline constexpr double kRayleighMedian = 1.1774;
+
 // Cauchy's loss, which all fits share: the weight of an error of so many squared sigmas.
 inline constexpr double kCauchySigmas = 2.5;
 inline double CauchyWeight(double squared_sigmas) {

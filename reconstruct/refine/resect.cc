@@ -91,7 +91,7 @@ std::optional<View> Resect(const Footage& footage, const Scene& scene, const Mod
   View view = guess;
   // The loss starts as wide as the guess is wrong, and narrows with the errors.
   const auto noise_of = [](const Normal& normal) {
-    return std::max(1.0, Median(normal.sigmas).value_or(0) / 1.1774);
+    return std::max(1.0, Median(normal.sigmas).value_or(0) / kRayleighMedian);
   };
   double noise_ratio = noise_of(Linearise(scene.optics, view, links, 1));
   for (int step = 0; step < kMaxSteps; ++step) {

@@ -191,7 +191,6 @@ void Triangulate(const Footage& footage, Scene& scene) {
       }
     }
   }
-  constexpr double kRayleighMedian = 1.1774;
   if (errors_px.empty()) return;
   scene.sigma_px =
       std::max(*Median(std::move(errors_px)) / kRayleighMedian, kMinSigmaPx * footage.pixel_scale);

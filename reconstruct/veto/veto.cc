@@ -68,12 +68,13 @@ std::vector<Model> Veto::Cut(const Model& model, double leniency) {
   const std::vector<int> bridges = CountBridges(model, footage_.FrameCount());
   std::vector<Model> pieces(1);
   int last_key = -1;
+  const auto unbridged = [&](int frame, const View& view) {
+    return view.key && !model.points.empty() && bridges[frame] < kMinBridgePoints;
+  };
   const auto follows = [&](int frame, const View& view) {
     const Model& piece = pieces.back();
     if (piece.views.empty()) return true;
-    if (view.key && last_key >= 0 && !model.points.empty() && bridges[frame] < kMinBridgePoints) {
-      return false;
-    }
+    if (last_key >= 0 && unbridged(frame, view)) return false;
     if (Excess(piece, frame, view, piece.views.rbegin()->first) <= leniency) return true;
     contradicted_.insert(frame);
     return false;
@@ -86,12 +87,9 @@ std::vector<Model> Veto::Cut(const Model& model, double leniency) {
              (next == here || next == std::next(here) ||
               footage_.time_s[next->first] - footage_.time_s[here->first] < kMaxSkipS);
     };
-    const auto weak_link = [&] {
-      return next->second.key && bridges[next->first] < kMinBridgePoints;
-    };
     bool joined = false;
     while (within_reach() && !(joined = follows(next->first, next->second))) {
-      if (!model.points.empty() && weak_link()) break;
+      if (unbridged(next->first, next->second)) break;
       ++next;
     }
     if (joined) {
