@@ -62,6 +62,8 @@ struct Recording {
   std::vector<Finding> findings;
   // A frame's instant is then half of its exposure_ns after its time.
   bool times_mark_exposure_start = false;
+  double pixel_aspect = 1.0;  // A stored pixel's width over its height, as the video's tag says.
+  bool mirror_tag = false;    // A player flips it left to right, and then turns it.
 };
 
 }  // namespace plumbline

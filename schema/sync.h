@@ -39,6 +39,12 @@ struct SyncedFrame {
   std::optional<Eigen::Vector3d> image_rate_rad_s;
 };
 
+// The log's clock was set forward: its samples from `time_ns` on read `step_ns` too late.
+struct ClockStep {
+  std::int64_t time_ns = 0;
+  std::int64_t step_ns = 0;
+};
+
 // The result of the sync stage.
 struct Sync {
   ImuAlignment alignment;
@@ -52,6 +58,8 @@ struct Sync {
   std::vector<Finding> findings;
   std::optional<ImuProfile> profile;  // The user's, which the log was corrected by.
   ImuErrors imu;
+  // In order. The offset is that of the log without them; `imu_time_ns` is on its clock as stored.
+  std::vector<ClockStep> log_steps;
 };
 
 }  // namespace plumbline

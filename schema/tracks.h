@@ -17,6 +17,7 @@ struct Observation {
 struct TrackedFrame {
   std::vector<Observation> observations;  // In rising order of track.
   double sharpness = 0.0;                 // Comparable between nearby frames only.
+  bool repeated = false;                  // A copy of the frame before it. It has no observations.
 };
 
 // Image features followed through a video, outliers included. A track that was lost and found

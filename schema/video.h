@@ -30,6 +30,9 @@ struct VideoStream {
   std::string colour_transfer;
   std::string colour_space;
   std::vector<PacketInfo> packets;  // In decoding order.
+  // From the container, for codecs whose packets do not describe themselves. 0 where not needed.
+  std::int64_t codec_tag = 0;
+  int bits_per_coded_sample = 0;
 };
 
 // A coded video, in a recording or in a dataset.

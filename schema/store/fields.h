@@ -52,7 +52,7 @@ auto Fields(Is<RecordedFrame> auto& f) {
 auto Fields(Is<Recording> auto& r) {
   return std::tie(r.format, r.width, r.height, r.rotation_tag_deg, r.frames_on_imu_clock, r.imu,
                   r.gravity_source, r.nominal_camera, r.shutter, r.stabilised,
-                  r.times_mark_exposure_start);
+                  r.times_mark_exposure_start, r.pixel_aspect, r.mirror_tag);
 }
 
 auto Fields(Is<PacketInfo> auto& p) { return std::tie(p.pts, p.dts, p.keyframe, p.shown); }
@@ -60,11 +60,11 @@ auto Fields(Is<PacketInfo> auto& p) { return std::tie(p.pts, p.dts, p.keyframe, 
 auto Fields(Is<VideoStream> auto& v) {
   return std::tie(v.codec, v.width, v.height, v.tick_numerator, v.tick_denominator, v.extradata,
                   v.pixel_format, v.colour_range, v.colour_primaries, v.colour_transfer,
-                  v.colour_space);
+                  v.colour_space, v.codec_tag, v.bits_per_coded_sample);
 }
 
 auto Fields(Is<Tracks> auto& t) { return std::tie(t.count); }
-auto Fields(Is<TrackedFrame> auto& f) { return std::tie(f.sharpness); }
+auto Fields(Is<TrackedFrame> auto& f) { return std::tie(f.sharpness, f.repeated); }
 
 auto Fields(Is<Measurement> auto& m) { return std::tie(m.value, m.sigma); }
 
@@ -85,6 +85,7 @@ auto Fields(Is<ImuAlignment> auto& a) {
 
 auto Fields(Is<FrameGravity> auto& g) { return std::tie(g.imu_time_ns, g.down, g.down_sigma_deg); }
 auto Fields(Is<SyncedFrame> auto& f) { return std::tie(f.steady_time_ns, f.image_rate_rad_s); }
+auto Fields(Is<ClockStep> auto& s) { return std::tie(s.time_ns, s.step_ns); }
 auto Fields(Is<Sync> auto& s) { return std::tie(s.focal_px, s.stabilised); }
 
 auto Fields(Is<PosedFrame> auto& f) {

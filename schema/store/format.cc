@@ -16,6 +16,8 @@ constexpr std::array kMigrations = {
 #include "schema/store/sql/version_1.sql.inc"
     ,
 #include "schema/store/sql/version_2.sql.inc"
+    ,
+#include "schema/store/sql/version_3.sql.inc"
 };
 
 constexpr const char* kViews =

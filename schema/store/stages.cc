@@ -82,6 +82,7 @@ void VisitSync(auto& store, auto& sync) {
   store.Profile(sync.profile);
   store.List("synced_frame", sync.frames);
   store.List("synced_gyro", sync.gyro_in_cam_rad_s);
+  store.List("log_step", sync.log_steps);
   VisitGravity(store, sync, Stage::kSync);
 }
 

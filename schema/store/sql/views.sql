@@ -35,9 +35,10 @@ SELECT s.name AS sequence, f.frame, f.time_ns, g.imu_time_ns, p.camera, p.segmen
   coalesce(u.tx, p.tx) AS tx, coalesce(u.ty, p.ty) AS ty, coalesce(u.tz, p.tz) AS tz,
   coalesce(u.metric, 0) AS metric,
   g.down_x, g.down_y, g.down_z, u.fused_down_x, u.fused_down_y, u.fused_down_z,
-  g.down_sigma_deg, f.exposure_ns
+  g.down_sigma_deg, f.exposure_ns, coalesce(t.repeated, 0) AS repeated
 FROM sequence s
 CROSS JOIN frame f ON f.sequence_id = s.sequence_id
+LEFT JOIN tracked_frame t ON t.sequence_id = s.sequence_id AND t.frame = f.frame
 LEFT JOIN pose p ON p.sequence_id = s.sequence_id AND p.frame = f.frame
 LEFT JOIN upright_pose u ON u.sequence_id = s.sequence_id AND u.frame = f.frame
 LEFT JOIN gravity g ON g.sequence_id = s.sequence_id AND g.frame = f.frame
