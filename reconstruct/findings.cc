@@ -34,7 +34,8 @@ std::optional<Finding> JudgeMovingObjects(const Footage& footage, const Tracks& 
   const double usual = *Median(affected);
   const bool doubtful = *Median(shares) > footage.limits.max_moving_share;
   return common::AboutFrames(
-      "moving_objects", doubtful ? Severity::kWarning : Severity::kNote, runs,
+      "moving_objects", doubtful ? Severity::kWarning : Severity::kNote,
+      footage.originals.InVideo(runs),
       fmt::format("In {} frames, a median {:.0f}% and up to {:.0f}% of the tracks do not move with "
                   "the still scene",
                   affected.size(), 100 * usual, 100 * std::ranges::max(affected)),
@@ -75,7 +76,7 @@ std::optional<Finding> JudgePlanarity(const Footage& footage, const Scene& scene
                  "Most frames see little but one plane, such as a wall or a floor. That fixes the "
                  "focal length and the poses only weakly, and the sigmas are wider for it. Keep "
                  "things at several depths in view.",
-                 frames};
+                 footage.originals.InVideo(*frames)};
 }
 
 std::optional<Finding> JudgeStabilisation(const Mapper& mapper, const Diagnosis& diagnosis) {

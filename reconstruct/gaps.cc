@@ -12,7 +12,7 @@
 namespace plumbline::reconstruct {
 namespace {
 
-enum class GapCause { kNoParallax, kGyro, kFewTracks, kUnknown };
+enum class GapCause { kBlank, kNoParallax, kGyro, kFewTracks, kUnknown };
 
 // The usual change of view over this time, within and around a stretch.
 ViewChange UsualChange(const Footage& footage, const Lens& lens, const FrameRange& frames,
@@ -49,8 +49,25 @@ GapCause CauseOf(const Footage& footage, const Lens& lens, const FrameRange& gap
   return soon.shared_tracks < kAmpleTracks ? GapCause::kFewTracks : GapCause::kUnknown;
 }
 
+// The frames with next to none of the detail that the video's better ones have. Blur and bare walls
+// leave several times as much.
+std::vector<bool> FindBlankFrames(const Tracks& tracks) {
+  constexpr double kBlankShare = 0.1;
+  std::vector<double> details;
+  for (const TrackedFrame& frame : tracks.frames) details.push_back(frame.sharpness);
+  const double limit = kBlankShare * *Quantile(details, 0.75);
+  std::vector<bool> blank;
+  for (const TrackedFrame& frame : tracks.frames) {
+    blank.push_back(frame.sharpness < limit ||
+                    (frame.sharpness == 0 && frame.observations.empty()));
+  }
+  return blank;
+}
+
 const char* Wording(GapCause cause) {
   switch (cause) {
+    case GapCause::kBlank:
+      return "the picture is black or blank there, as in a fade or behind a covered lens.";
     case GapCause::kNoParallax:
       return "the camera stood still or turned on the spot, so depth and translation cannot be "
              "seen. Walk while you record, best sideways or around something, with objects within "
@@ -84,31 +101,37 @@ std::vector<FrameRange> FindCuts(const Reconstruction& reconstruction) {
 std::vector<Finding> ExplainGaps(const Footage& footage, const Lens& lens,
                                  const Reconstruction& reconstruction,
                                  const std::set<int>& contradicted) {
-  const auto missing = [&](int frame) { return !reconstruction.frames[frame]; };
-  const double missing_share =
-      static_cast<double>(
-          std::ranges::count(reconstruction.frames, false, &std::optional<PosedFrame>::has_value)) /
-      footage.FrameCount();
-  const Severity severity = reconstruction.segments == 0 ? Severity::kError
-                            : missing_share > footage.limits.harmless_missing_share
-                                ? Severity::kWarning
-                                : Severity::kNote;
+  const std::vector<bool> blank = FindBlankFrames(footage.tracks);
   std::map<GapCause, std::vector<FrameRange>> by_cause;
-  for (const FrameRange& gap : common::FindRuns(footage.FrameCount(), missing)) {
+  const auto unposed = [&](bool is_blank) {
+    return common::FindRuns(footage.FrameCount(), [&](int frame) {
+      return !reconstruction.frames[frame] && blank[frame] == is_blank;
+    });
+  };
+  int missing = 0;
+  for (const FrameRange& gap : unposed(false)) {
     by_cause[CauseOf(footage, lens, gap, contradicted)].push_back(gap);
+    missing += gap.last - gap.first + 1;
   }
+  for (const FrameRange& gap : unposed(true)) by_cause[GapCause::kBlank].push_back(gap);
+  const auto severity = [&](GapCause cause) {
+    if (reconstruction.segments == 0) return Severity::kError;
+    const bool many = missing > footage.limits.harmless_missing_share * footage.FrameCount();
+    return many && cause != GapCause::kBlank ? Severity::kWarning : Severity::kNote;
+  };
   std::vector<Finding> findings;
   for (const auto& [cause, gaps] : by_cause) {
     int count = 0;
     for (const FrameRange& gap : gaps) count += gap.last - gap.first + 1;
     findings.push_back(common::AboutFrames(
-        cause == GapCause::kNoParallax ? "no_parallax" : "pose_rejected", severity, gaps,
+        cause == GapCause::kNoParallax ? "no_parallax" : "pose_rejected", severity(cause),
+        footage.originals.InVideo(gaps),
         count == 1 ? "1 frame has no pose" : fmt::format("{} frames have no pose", count),
         Wording(cause)));
   }
   if (const std::vector<FrameRange> cuts = FindCuts(reconstruction); !cuts.empty()) {
     findings.push_back(common::AboutFrames(
-        "split", Severity::kWarning, cuts,
+        "split", Severity::kWarning, footage.originals.InVideo(cuts),
         fmt::format("{} segments could not be joined with confidence", reconstruction.segments),
         "each has its own world, and no pair spans two. Turn more slowly, and keep texture in "
         "view."));

@@ -15,11 +15,13 @@ namespace {
 
 // docs/ground-truth.md gives the reason for each step.
 Reconstruction ReconstructFromTracks(const Recording& recording, const Tracks& tracks,
-                                     const Sync& sync, FrameSource* frames,
-                                     const ReconstructOptions& options, const Progress& progress) {
+                                     const Sync& sync, const common::Originals& originals,
+                                     FrameSource* frames, const ReconstructOptions& options,
+                                     const Progress& progress) {
   const std::vector<int> fixed = common::FindFixedTracks(tracks);
   const Tracks usable = common::UsableTracks(tracks, fixed);
   Footage footage(recording, usable, sync, options);
+  footage.originals = originals;
   double done_share = 0.2;
   footage.heartbeat = [&] { progress("refining", done_share); };
   const StartInput input{StartingCamera(recording, sync, options),
@@ -54,6 +56,37 @@ Reconstruction ReconstructFromTracks(const Recording& recording, const Tracks& t
   return reconstruction;
 }
 
+class OriginalPictures : public FrameSource {
+ public:
+  OriginalPictures(FrameSource* all, const std::vector<int>& numbers)
+      : all_(all), numbers_(numbers) {}
+  int FrameCount() const override { return static_cast<int>(numbers_.size()); }
+  Image Read(int frame, PixelFormat format) override { return all_->Read(numbers_[frame], format); }
+
+ private:
+  FrameSource* all_;
+  const std::vector<int>& numbers_;
+};
+
+Reconstruction ReconstructOriginals(const Recording& recording, const Tracks& tracks,
+                                    const Sync& sync, FrameSource* frames,
+                                    const ReconstructOptions& options, const Progress& progress) {
+  const common::Originals originals(recording, tracks);
+  if (originals.AreAll()) {
+    return ReconstructFromTracks(recording, tracks, sync, originals, frames, options, progress);
+  }
+  OriginalPictures pictures(frames, originals.numbers());
+  Reconstruction reconstruction =
+      ReconstructFromTracks(originals.Of(recording), originals.Of(tracks), originals.Of(sync),
+                            originals, frames != nullptr ? &pictures : nullptr, options, progress);
+  reconstruction.frames = originals.Spread(reconstruction.frames);
+  for (std::size_t frame = 0; frame < tracks.frames.size(); ++frame) {
+    if (tracks.frames[frame].repeated) reconstruction.frames[frame].reset();
+  }
+  for (RefittedPose& pose : reconstruction.refits) pose.frame = originals.numbers()[pose.frame];
+  return reconstruction;
+}
+
 }  // namespace
 
 Reconstruction Reconstruct(const Recording& recording, const Tracks& tracks, const Sync& sync,
@@ -70,7 +103,7 @@ Reconstruction Reconstruct(const Recording& recording, const Tracks& tracks, con
     throw Error(recording.name, "it has neither a video nor poses of its own",
                 "put the video beside the log, and ingest it again");
   }
-  return ReconstructFromTracks(recording, tracks, sync, frames, options, progress);
+  return ReconstructOriginals(recording, tracks, sync, frames, options, progress);
 }
 
 }  // namespace plumbline::reconstruct

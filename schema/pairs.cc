@@ -143,9 +143,11 @@ std::vector<Pair> MakePairs(const Sequence& sequence, int gap) {
   std::vector<Pair> pairs;
   for (int frame = 0; frame < std::ssize(frames) - gap; ++frame) {
     const std::optional<PosedFrame>& first = frames[frame].posed;
-    const std::optional<PosedFrame>& second = frames[frame + gap].posed;
-    if (!first || !second || first->segment != second->segment) continue;
-    Pair pair{frame, frame + gap, second->cam_from_world * Inverse(first->cam_from_world)};
+    int later = frame + gap;
+    while (!sequence.tracks.frames.empty() && sequence.tracks.frames[later].repeated) --later;
+    const std::optional<PosedFrame>& second = frames[later].posed;
+    if (later <= frame || !first || !second || first->segment != second->segment) continue;
+    Pair pair{frame, later, second->cam_from_world * Inverse(first->cam_from_world)};
     AddSigmas(*first, *second, sequence.reconstruction->lens_sigma_share, scatter, pair);
     pairs.push_back(std::move(pair));
   }

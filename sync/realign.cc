@@ -17,7 +17,8 @@ bool PosesKnowBetter(const Matching& matching, const Sync& sync, const Sensors& 
     return !rough_sigma_s || !sync.alignment.cam_from_imu ||
            matching.estimates[0].shift_sigma_s < 3 * *rough_sigma_s;
   }
-  if (matching.outcome == Outcome::kStabilised) return true;
+  if (matching.outcome == Outcome::kStabilised || matching.outcome == Outcome::kRunaway)
+    return true;
   return matching.outcome != Outcome::kWeak && sync.gyro_in_cam_rad_s.empty();
 }
 
@@ -79,6 +80,8 @@ Realignment Realign(const SyncInputs& inputs, const Sync& sync,
       (!matching.estimates[0].consistent || matching.shake_share)) {
     matching = {};
   }
+
+  RefuseRunaway(inputs.options, matching);
 
   const bool from_poses = PosesKnowBetter(matching, sync, inputs.sensors);
   Realignment result{from_poses ? DecideWithGain(inputs, segments, evidence,

@@ -2,26 +2,30 @@
 
 #include <fmt/format.h>
 
+#include "common/frames/copies.h"
 #include "common/geometry/ignored_tracks.h"
+#include "schema/units.h"
 #include "sync/align/evidence.h"
 #include "sync/align/image_motion.h"
 #include "sync/align/still_tracks.h"
 #include "sync/clock/frame_times.h"
 #include "sync/imu/errors.h"
 #include "sync/judge/gravity.h"
+#include "sync/mend_clocks.h"
 
 namespace plumbline::sync {
 namespace {
 
-void AddSteadyTimes(const Recording& recording, Sync& sync) {
+Sync WithSteadyTimes(const Cadence& cadence, const SyncOptions& options) {
   constexpr double kNotableJitterS = 3e-4;
-  const Cadence cadence = FindFrameInstants(recording);
+  Sync sync{.profile = options.imu_profile};
   for (const std::int64_t time_ns : cadence.times_ns) sync.frames.push_back({time_ns});
-  if (cadence.jitter_s < kNotableJitterS) return;
+  if (cadence.jitter_s < kNotableJitterS) return sync;
   sync.findings.push_back(
       {"timestamp_jitter", Severity::kNote,
        fmt::format("The frames' times jitter by {:.1f} ms; smoothed onto the camera's cadence.",
                    1e3 * cadence.jitter_s)});
+  return sync;
 }
 
 // From the tracks if there are any, and else from poses that came with the recording.
@@ -63,21 +67,31 @@ std::vector<ImuSample> GyroInCamera(const SyncInputs& inputs, const Estimate& es
   return samples;
 }
 
-}  // namespace
-
-Sync Synchronise(const Recording& recording, const Tracks& tracks, const SyncOptions& options) {
-  Sync sync{.profile = options.imu_profile};
-  if (recording.frames.empty()) return sync;
-  AddSteadyTimes(recording, sync);
-  const SyncInputs inputs(recording, options, sync);
-  const Tracks usable = common::UsableTracks(tracks, common::FindFixedTracks(tracks));
-  const Evidence evidence = EvidenceOf(inputs, usable);
-  Matching matching =
-      inputs.DeclaredStabilised() ? Matching() : Search(evidence, inputs, inputs.ExpectedClock());
-  if (evidence.from_image && matching.outcome == Outcome::kMatched &&
-      !inputs.sensors.gyro.empty()) {
-    matching.estimates[0] = RefitToStillScene(inputs, usable, matching.estimates[0]);
+// The log matched against the camera, on the clocks that `sync` gives.
+struct Attempt {
+  Attempt(const Recording& recording, const Tracks& usable, const SyncOptions& options, Sync start)
+      : sync(std::move(start)),
+        inputs(recording, options, sync),
+        evidence(EvidenceOf(inputs, usable)) {
+    if (inputs.DeclaredStabilised()) return;
+    matching = Search(evidence, inputs, inputs.ExpectedClock());
+    if (evidence.from_image && matching.outcome == Outcome::kMatched &&
+        !inputs.sensors.gyro.empty()) {
+      matching.estimates[0] = RefitToStillScene(inputs, usable, matching.estimates[0]);
+    }
+    RefuseRunaway(options, matching);
   }
+  Attempt(const Attempt&) = delete;  // The evidence refers to the inputs.
+
+  Sync sync;
+  SyncInputs inputs;
+  Evidence evidence;
+  Matching matching;
+};
+
+Sync Conclude(const Attempt& attempt) {
+  const auto& [start, inputs, evidence, matching] = attempt;
+  Sync sync = start;
   const Decision decision = Decide(inputs, matching, evidence.from_image);
   const Gravity gravity = FindGravity(inputs, decision);
   sync.alignment = decision.alignment;
@@ -89,7 +103,7 @@ Sync Synchronise(const Recording& recording, const Tracks& tracks, const SyncOpt
   if (matching.outcome == Outcome::kMatched && !sync.stabilised && !inputs.sensors.gyro.empty()) {
     sync.gyro_in_cam_rad_s = GyroInCamera(inputs, matching.estimates[0]);
     zoom = matching.estimates[0].zoom;
-    if (evidence.from_image) sync.focal_px = zoom * RoughLensOf(recording).focal_px.x();
+    if (evidence.from_image) sync.focal_px = zoom * RoughLensOf(inputs.recording).focal_px.x();
   }
   AddImageRates(evidence, inputs.timeline, zoom, sync);
 
@@ -102,6 +116,42 @@ Sync Synchronise(const Recording& recording, const Tracks& tracks, const SyncOpt
   for (Finding& finding : provisional) {
     finding.provisional = true;
     sync.findings.push_back(finding);
+  }
+  return sync;
+}
+
+Sync SynchroniseFrames(const Recording& recording, const Tracks& tracks, const Cadence& cadence,
+                       const SyncOptions& options) {
+  const Tracks usable = common::UsableTracks(tracks, common::FindFixedTracks(tracks));
+  const Attempt plain(recording, usable, options, WithSteadyTimes(cadence, options));
+  if (plain.inputs.DeclaredStabilised()) return Conclude(plain);
+  const std::vector<OffsetStep> steps =
+      ProposeSteps(plain.evidence.rotations, plain.matching, plain.inputs);
+  if (steps.empty()) return Conclude(plain);
+  const Attempt mended(recording, usable, options,
+                       WithClocksMended(plain.inputs, steps, plain.sync));
+  return Conclude(ConfirmsSteps(steps, plain.matching, mended.matching) ? mended : plain);
+}
+
+}  // namespace
+
+Sync Synchronise(const Recording& recording, const Tracks& tracks, const SyncOptions& options) {
+  if (recording.frames.empty()) return {.profile = options.imu_profile};
+  const common::Originals originals(recording, tracks);
+  if (originals.AreAll()) {
+    return SynchroniseFrames(recording, tracks, FindFrameInstants(recording), options);
+  }
+  const double interval_s =
+      ToSeconds(recording.frames.back().time_ns - recording.frames[0].time_ns) /
+      static_cast<double>(recording.frames.size() - 1);
+  const Recording shorter = originals.Of(recording);
+  const Tracks their_tracks = originals.Of(tracks);
+  Sync sync = SynchroniseFrames(
+      shorter, their_tracks, FindInstantsOfOriginals(shorter, their_tracks, interval_s), options);
+  sync.frames = originals.Spread(sync.frames);
+  sync.gravity = originals.Spread(sync.gravity);
+  for (Finding& finding : sync.findings) {
+    if (finding.frames) finding.frames = originals.InVideo(*finding.frames);
   }
   return sync;
 }

@@ -31,7 +31,9 @@ double Share(std::ptrdiff_t part, std::size_t whole) {
 
 std::optional<Finding> JudgeCoverage(const Sequence& sequence, const Tilt& tilt,
                                      const VerdictLimits& limits) {
-  const std::size_t frames = sequence.recording.frames.size();
+  const std::size_t frames =
+      sequence.recording.frames.size() -
+      std::ranges::count(sequence.tracks.frames, true, &TrackedFrame::repeated);
   if (Share(tilt.frames, frames) >= limits.least_covered_share) return std::nullopt;
   const std::string fused =
       tilt.fused_only_frames == 0

@@ -56,7 +56,9 @@ std::vector<Pair> SamplePairs(const Sequence& sequence, int gap) {
     for (int gaps = kMostGaps; gaps > 1; --gaps) {
       const Pair* far = find(near.frame1, gaps);
       if (far == nullptr || !Overlaps(sequence, *far)) continue;
-      sample.insert(sample.end(), {*far, *find(near.frame2, gaps - 1)});
+      sample.push_back(*far);
+      const Pair* rest = find(near.frame2, gaps - 1);  // Copied frames may leave none.
+      if (rest != nullptr) sample.push_back(*rest);
       break;
     }
   }

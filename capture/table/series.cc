@@ -8,6 +8,7 @@
 
 #include "capture/files/numbers.h"
 #include "capture/files/text.h"
+#include "capture/table/clock_steps.h"
 #include "capture/table/dialect.h"
 #include "schema/error.h"
 #include "schema/statistics.h"
@@ -17,33 +18,6 @@ namespace plumbline::capture {
 namespace {
 
 bool IsEarlier(const SeriesRow& a, const SeriesRow& b) { return a.time_ns < b.time_ns; }
-
-// Late rows and swapped blocks can be sorted. Two long runs of different samples over the same
-// stretch of time cannot: sorting would weave two recordings into one.
-void CheckNotJoined(const Table& table, const std::vector<SeriesRow>& rows) {
-  constexpr std::ptrdiff_t kLongRun = 50;
-  auto previous = rows.end();
-  auto previous_end = rows.end();
-  for (auto run = rows.begin(); run != rows.end();) {
-    const auto run_end = std::is_sorted_until(run, rows.end(), IsEarlier);
-    const auto clashes = [&](const SeriesRow& row) {
-      const auto twin = std::lower_bound(previous, previous_end, row, IsEarlier);
-      if (twin == previous_end || row.time_ns < previous->time_ns) return false;
-      return twin->time_ns != row.time_ns || twin->values != row.values;
-    };
-    if (std::count_if(run, run_end, clashes) >= kLongRun) {
-      throw Error(table.Where(run->table_row),
-                  fmt::format("time goes back by {:.3g} s",
-                              ToSeconds((previous_end - 1)->time_ns - run->time_ns)),
-                  "if two recordings were joined, keep only the one that has this video");
-    }
-    if (run_end - run >= kLongRun) {
-      previous = run;
-      previous_end = run_end;
-    }
-    run = run_end;
-  }
-}
 
 void CheckEnoughDigits(const Table& table, const std::vector<SeriesRow>& sorted) {
   std::size_t repeats = 0;
@@ -102,13 +76,15 @@ void DropGarbled(std::vector<SeriesRow>& rows, std::vector<int>& dropped) {
 
 // Sorts rows by time. Drops lone strays far from the rest, frames' garbled times and samples'
 // repeated ones, and returns their table rows. Throws Error where sorting would hide a real fault.
-std::vector<int> PutInOrder(const Table& table, bool frames, std::vector<SeriesRow>& rows) {
+std::vector<int> PutInOrder(const Table& table, bool frames, std::vector<SeriesRow>& rows,
+                            std::vector<Finding>& findings) {
   std::vector<int> dropped;
   if (!std::is_sorted(rows.begin(), rows.end(), IsEarlier)) {
-    CheckNotJoined(table, rows);
+    MendStepsBack(table, rows, findings);
     if (frames) DropGarbled(rows, dropped);
     std::stable_sort(rows.begin(), rows.end(), IsEarlier);
   }
+  MendFirstSetting(table, rows, findings);
   CheckEnoughDigits(table, rows);
   const auto repeats = [&](const SeriesRow& kept, const SeriesRow& row) {
     if (kept.time_ns == row.time_ns) dropped.push_back(row.table_row);
@@ -259,7 +235,7 @@ std::vector<SeriesRow> ReadSeries(const Table& table, const SeriesLayout& layout
     rows.push_back(std::move(raw.rows[k]));
     rows.back().time_ns = *time_ns;
   }
-  const std::vector<int> dropped = PutInOrder(table, layout.frames, rows);
+  const std::vector<int> dropped = PutInOrder(table, layout.frames, rows, findings);
   raw.skipped.insert(raw.skipped.end(), dropped.begin(), dropped.end());
   if (!raw.skipped.empty()) {
     ReportSkipped(table.file(), static_cast<int>(raw.skipped.size()),

@@ -1,7 +1,5 @@
 #include "capture/tracks/track_features.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <future>
 #include <mutex>
@@ -9,6 +7,7 @@
 
 #include "capture/tracks/corners.h"
 #include "capture/tracks/follow.h"
+#include "capture/tracks/frame_faults.h"
 #include "capture/tracks/places.h"
 #include "schema/parallel.h"
 
@@ -132,37 +131,6 @@ struct LoadedFrame {
   Eigen::Array2f stored_per_fine;
 };
 
-// A `blur` finding, if enough frames are far less sharp than those on both sides of them.
-std::optional<Finding> FindBlur(std::span<const TrackedFrame> frames) {
-  constexpr double kBlurredBelow = 0.6;
-  constexpr int kNearFrames = 15;  // Further off, detail differs with the scene too.
-  constexpr double kNoteShare = 0.02;
-  constexpr double kWarningShare = 0.25;
-
-  const auto sharpest = [&](int first, int last) {
-    first = std::max(first, 0);
-    last = std::min(last, static_cast<int>(frames.size()) - 1);
-    return std::ranges::max_element(frames.subspan(first, last - first + 1), {},
-                                    &TrackedFrame::sharpness)
-        ->sharpness;
-  };
-  std::vector<int> blurred;
-  for (int frame = 0; frame < std::ssize(frames); ++frame) {
-    const double usual =
-        std::min(sharpest(frame - kNearFrames, frame), sharpest(frame, frame + kNearFrames));
-    if (frames[frame].sharpness < kBlurredBelow * usual) blurred.push_back(frame);
-  }
-  const double share = static_cast<double>(blurred.size()) / static_cast<double>(frames.size());
-  if (blurred.empty() || share < kNoteShare) return std::nullopt;
-  return Finding{
-      .code = "blur",
-      .severity = share < kWarningShare ? Severity::kNote : Severity::kWarning,
-      .message = fmt::format("{} of {} frames have under {:.0f}% of the detail of nearby ones, "
-                             "so their poses are less precise. Turn more slowly, or add light.",
-                             blurred.size(), frames.size(), 100 * kBlurredBelow),
-      .frames = FrameRange{blurred.front(), blurred.back()}};
-}
-
 }  // namespace
 
 Tracks TrackFeatures(FrameSource& frames, const TrackOptions& options, const Progress& progress) {
@@ -183,6 +151,8 @@ Tracks TrackFeatures(FrameSource& frames, const TrackOptions& options, const Pro
   const int count = frames.FrameCount();
   Tracker tracker(effort, options.threads);
   Tracks tracks;
+  std::vector<double> contrasts;
+  double pixel_scale = 1;
   std::future<LoadedFrame> next;
   if (count > 0) next = std::async(launch, load, 0);
   for (int frame = 0; frame < count; ++frame) {
@@ -191,13 +161,18 @@ Tracks TrackFeatures(FrameSource& frames, const TrackOptions& options, const Pro
     if (frame + 1 < count) next = std::async(launch, load, frame + 1);
     TrackedFrame& tracked = tracks.frames.emplace_back();
     tracked.sharpness = loaded.image.sharpness;
+    contrasts.push_back(loaded.image.contrast);
+    pixel_scale = loaded.stored_per_fine.x();
     for (const LiveTrack& track : tracker.Advance(std::move(loaded.image))) {
       const Eigen::Array2f pixel = (track.warp.point.array() + 0.5F) * loaded.stored_per_fine;
       tracked.observations.push_back({track.id, pixel.x(), pixel.y()});
     }
   }
+  for (const auto& finding :
+       {MarkCopies(tracks.frames, pixel_scale), FindBlur(tracks.frames, contrasts)}) {
+    if (finding) tracks.findings.push_back(*finding);
+  }
   DropSingles(tracks);
-  if (auto blur = FindBlur(tracks.frames)) tracks.findings.push_back(std::move(*blur));
   progress("tracking", 1.0);
   return tracks;
 }

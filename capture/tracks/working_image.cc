@@ -36,6 +36,10 @@ WorkingImage MakeWorkingImage(const Image& grey, int max_side_px) {
   cv::buildOpticalFlowPyramid(image.coarse, image.pyramid, {kFlowWindowPx, kFlowWindowPx},
                               kFlowLevels);
   image.sharpness = Detail(image.coarse);
+  cv::Scalar mean;
+  cv::Scalar deviation;
+  cv::meanStdDev(image.coarse, mean, deviation);
+  image.contrast = deviation[0];
   return image;
 }
 

@@ -18,6 +18,7 @@ struct WorkingImage {
   float fine_per_coarse = 1;     // position in fine = this * position in coarse.
   std::vector<cv::Mat> pyramid;  // Of coarse, for optical flow.
   double sharpness = 0.0;        // The strength of its fine detail.
+  double contrast = 0.0;         // The standard deviation of its grey levels.
 };
 
 // Shrinks a grey frame to at most `max_side_px`, so that 4K costs what 720p does.

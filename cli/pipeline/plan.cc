@@ -54,6 +54,7 @@ Json OptionsOf(Stage stage, const Arguments& arguments) {
       if (const auto& q = arguments.sync.cam_from_imu) {
         options["mount"] = {q->w(), q->x(), q->y(), q->z()};
       }
+      if (const auto& ppm = arguments.sync.max_drift_ppm) options["max_drift_ppm"] = *ppm;
       note(arguments.sync.imu_profile.has_value(), "imu_profile", true);
       break;
     case Stage::kReconstruct:
@@ -150,6 +151,8 @@ sync::SyncOptions SyncOptionsOf(const Provenance& sync) {
   if (stored.contains("time_offset_ns")) {
     options.time_offset_ns = stored["time_offset_ns"].get<std::int64_t>();
   }
+  if (stored.contains("max_drift_ppm"))
+    options.max_drift_ppm = stored["max_drift_ppm"].get<double>();
   if (stored.contains("mount")) {
     const auto q = stored["mount"].get<std::array<double, 4>>();
     options.cam_from_imu = Eigen::Quaterniond(q[0], q[1], q[2], q[3]);

@@ -133,6 +133,8 @@ Flags SyncFlags(Arguments& arguments) {
        "cam_from_imu, as qw,qx,qy,qz or as the IMU's axes along the camera's x, y and z, such as "
        "-y,-x,-z. Default: from the motion.",
        [&](const std::string& text) { options.cam_from_imu = ParseMount(text); }},
+      Limit("--max-drift", "PPM", options.max_drift_ppm,
+            "The largest difference of the clocks' rates that is corrected. Default: 1200."),
       Text("--imu-profile", "FILE", arguments.imu_profile,
            "Correct the log by this profile, which `plumbline calibrate` wrote."),
   });

@@ -12,7 +12,7 @@ Signal::Signal(std::vector<double> times_s, std::vector<Eigen::Vector3d> values,
     const double step_s = times_s_[k] - times_s_[k - 1];
     integrals_[k] = integrals_[k - 1] + (values_[k - 1] + values_[k]) * (step_s / 2);
   }
-  std::ranges::sort(holes, {}, &Hole::begin_s);
+  std::ranges::stable_sort(holes, {}, &Hole::begin_s);
   for (const Hole& hole : holes) {
     if (holes_.empty() || hole.begin_s > holes_.back().end_s) holes_.push_back(hole);
     holes_.back().end_s = std::max(holes_.back().end_s, hole.end_s);

@@ -9,7 +9,7 @@ namespace plumbline::common {
 struct Hole {
   double begin_s = 0.0;
   double end_s = 0.0;
-  bool saturated = false;  // Otherwise there are no samples.
+  enum class Cause { kGap, kSaturated, kStuck, kClockStep } cause = Cause::kGap;
 };
 
 // One sensor's samples joined by straight lines, and held constant beyond both ends.

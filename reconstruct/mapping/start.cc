@@ -19,6 +19,18 @@ Calibration FirstGuess(const Footage& footage, const StartInput& input,
   return guess;
 }
 
+// The user's model counts the copies among its frames.
+std::map<int, Pose> UsersPoses(const Footage& footage, const common::ColmapModel& model,
+                               const std::filesystem::path& dir) {
+  const std::vector<int>& numbers = footage.originals.numbers();
+  std::map<int, Pose> poses;
+  for (const auto& [frame, pose] :
+       common::PosesByFrame(model, footage.originals.VideoFrames(), dir)) {
+    poses.emplace(std::ranges::upper_bound(numbers, frame) - numbers.begin() - 1, pose);
+  }
+  return poses;
+}
+
 // The user's model may move the keyframes to the frames that it has.
 Scene PoseWithColmap(const Footage& footage, const StartInput& input,
                      const ReconstructOptions& options, std::vector<int>& keyframes,
@@ -34,8 +46,9 @@ Scene PoseWithColmap(const Footage& footage, const StartInput& input,
   }
   Scene scene{FirstGuess(footage, input, options)};
   for (const common::ColmapModel& model : models) {
-    auto poses =
-        common::PosesByFrame(model, footage.FrameCount(), options.model_dir.value_or("colmap"));
+    const auto poses = options.model_dir
+                           ? UsersPoses(footage, model, *options.model_dir)
+                           : common::PosesByFrame(model, footage.FrameCount(), "colmap");
     if (options.model_dir) SnapKeyframes(keyframes, poses);
     if (!poses.empty()) scene.models.push_back(SeedModel(footage, scene, poses));
   }

@@ -54,6 +54,7 @@ std::optional<Eigen::Quaterniond> Footage::GyroRotation(double time1_s, double t
 Footage::Footage(const Recording& recording, const Tracks& all_tracks, const Sync& sync,
                  const ReconstructOptions& options)
     : tracks(all_tracks),
+      originals(recording, all_tracks),
       limits(options.limits),
       width(recording.width),
       height(recording.height),

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "common/frames/copies.h"
 #include "common/geometry/projection.h"
 #include "common/inertial/alignment.h"
 #include "reconstruct/model/options.h"
@@ -40,6 +41,7 @@ struct Footage {
   std::optional<Eigen::Quaterniond> GyroRotation(double time1_s, double time2_s) const;
 
   const Tracks& tracks;
+  common::Originals originals;  // The frames here are those; users count the copies too.
   PoseLimits limits;
   int width = 0;
   int height = 0;

@@ -22,16 +22,6 @@ double Rank(const Estimate& estimate, const SyncLimits& limits) {
          (Stands(estimate, limits) ? 1 : limits.rival_residual_ratio);
 }
 
-std::vector<Reading> RateReadings(const std::vector<common::RelativeRotation>& rotations,
-                                  double drift) {
-  std::vector<Reading> readings;
-  for (const common::RelativeRotation& rotation : rotations) {
-    readings.push_back(
-        {rotation.begin_s * (1 + drift), rotation.end_s * (1 + drift), rotation.RateRadS()});
-  }
-  return readings;
-}
-
 // Clocks that drift apart by more than a shake lasts blur the correlation. These bring any drift
 // up to 1% within that, or as much of it as a few more searches can.
 std::vector<double> OtherDrifts(const std::vector<common::RelativeRotation>& rotations) {
@@ -128,6 +118,24 @@ bool OnlyTheGyroMoves(const Evidence& evidence, const Sensors& sensors,
 }
 
 }  // namespace
+
+std::vector<Reading> RateReadings(const std::vector<common::RelativeRotation>& rotations,
+                                  double drift) {
+  std::vector<Reading> readings;
+  for (const common::RelativeRotation& rotation : rotations) {
+    readings.push_back(
+        {rotation.begin_s * (1 + drift), rotation.end_s * (1 + drift), rotation.RateRadS()});
+  }
+  return readings;
+}
+
+void RefuseRunaway(const SyncOptions& options, Matching& matching) {
+  if (matching.outcome != Outcome::kMatched) return;
+  const Estimate& best = matching.estimates[0];
+  if (std::abs(best.clock.drift) > options.LargestDrift() + 3 * best.drift_sigma) {
+    matching.outcome = Outcome::kRunaway;
+  }
+}
 
 Matching Search(const Evidence& evidence, const SyncInputs& inputs, const common::Clock& expected) {
   const Sensors& sensors = inputs.sensors;

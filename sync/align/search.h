@@ -16,6 +16,7 @@ enum class Outcome {
   kAmbiguous,   // It repeats, and two offsets fit alike.
   kMismatch,    // There is motion, and no offset explains it.
   kStabilised,  // The image lacks the shake that the gyro has.
+  kRunaway,     // It fits only if the clocks drift apart as no two clocks do.
 };
 
 struct Matching {
@@ -24,6 +25,11 @@ struct Matching {
   // How much of the gyro's shake the image shows, if that is too little. A matching that has one
   // is steadied only slightly, by its lens.
   std::optional<double> shake_share;
+
+  // Matched, to the noise and throughout.
+  bool IsSound() const {
+    return outcome == Outcome::kMatched && estimates[0].consistent && estimates[0].astray.empty();
+  }
 };
 
 // What the camera says about its own motion.
@@ -33,6 +39,13 @@ struct Evidence {
   Refiner refine;
   std::vector<Reading> forces;  // If there are any, they are searched for instead of the rotations.
 };
+
+// The rotations' rates, with their times stretched by a drift.
+std::vector<Reading> RateReadings(const std::vector<common::RelativeRotation>& rotations,
+                                  double drift);
+
+// Turns a match into kRunaway if it rests on a drift beyond the options' limit.
+void RefuseRunaway(const SyncOptions& options, Matching& matching);
 
 // Finds the offsets at which the log is most like the evidence, refines each, and judges the best.
 // `expected` is tried too if none of those will do.

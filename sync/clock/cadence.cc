@@ -198,19 +198,19 @@ Series KeepRateChanges(const Series& times, const Series& smooth, double jitter)
   return steady;
 }
 
-void SteadyRun(std::span<std::int64_t> times_ns) {
+void SteadyRun(std::span<std::int64_t> times_ns, double rounding_s) {
   if (times_ns.size() < kLeastSamples || !std::ranges::is_sorted(times_ns)) return;
   const std::int64_t origin_ns = times_ns.front();
   Series times;
   for (const std::int64_t time_ns : times_ns) times.push_back(ToSeconds(time_ns - origin_ns));
   double jitter = WhiteJitter(times);
   const double period = UsualPeriod(times, std::min<std::size_t>(600, times.size() / 2));
-  const bool bursts = *Quantile(Steps(times, 1), 0.3) < period / 4;
+  const bool bursts = rounding_s > 0 || *Quantile(Steps(times, 1), 0.3) < period / 4;
   if ((jitter < kSteadyS && !bursts) || period <= 0 || period > kLongestPeriodS) return;
-  if (bursts) jitter = *Quantile(Steps(times, 1), 0.97) / 2;
+  if (bursts) jitter = (rounding_s > 0 ? rounding_s : *Quantile(Steps(times, 1), 0.97)) / 2;
   const Series slots =
       bursts ? CountSlots(times, period, jitter, kRareDrop).numbers : BestSlots(times, jitter);
-  // The saw-tooth of bursts is predictable from near by, but it is not the sensor's.
+  // The saw-tooth of bursts or of rounding is predictable from near by, but it is not the sensor's.
   const Series smooth = SmoothOverSlots(slots, times, jitter, bursts ? 512 : kLeastSamples);
   const Series steady = KeepRateChanges(times, smooth, jitter);
   for (std::size_t k = 0; k < times.size(); ++k) times_ns[k] = origin_ns + ToNanoseconds(steady[k]);
@@ -218,12 +218,12 @@ void SteadyRun(std::span<std::int64_t> times_ns) {
 
 }  // namespace
 
-Cadence FindCadence(const std::vector<std::int64_t>& recorded_ns) {
+Cadence FindCadence(const std::vector<std::int64_t>& recorded_ns, double rounding_s) {
   Cadence cadence{recorded_ns};
   const std::size_t count = recorded_ns.size();
   for (std::size_t first = 0, end = 1; end <= count; ++end) {
     if (end < count && ToSeconds(recorded_ns[end] - recorded_ns[end - 1]) < kPauseS) continue;
-    SteadyRun(std::span(cadence.times_ns).subspan(first, end - first));
+    SteadyRun(std::span(cadence.times_ns).subspan(first, end - first), rounding_s);
     first = end;
   }
   double squares = 0;

@@ -16,6 +16,7 @@ struct Cadence {
 //
 // Unknowns: each sample's tick, and the ticks' times. Residual: the recorded time minus its tick's.
 // A beam search counts the ticks, and robust local lines (Cleveland's LOWESS, 1979) time them.
-Cadence FindCadence(const std::vector<std::int64_t>& recorded_ns);
+// `rounding_s`, unless 0, is the step of a grid that the times are known to have been rounded to.
+Cadence FindCadence(const std::vector<std::int64_t>& recorded_ns, double rounding_s = 0);
 
 }  // namespace plumbline::sync

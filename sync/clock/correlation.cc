@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <complex>
+#include <span>
 #include <unsupported/Eigen/FFT>
 
 #include "schema/statistics.h"
@@ -18,6 +19,8 @@ constexpr double kStepS = 0.0125;  // A tenth of a period of hand tremor.
 constexpr double kSlowS = 0.5;     // Slower changes are mostly bias, or the camera's translation.
 constexpr double kPeakWidthS = 0.12;
 constexpr std::size_t kMostShifts = 4;
+constexpr double kLeastScoreShare = 0.6;
+constexpr double kLongPauseS = 60;  // No grid spans one: a clock that is set can jump by hours.
 
 // A series on an even grid. Where `known` is 0, so are the values.
 struct Grid {
@@ -31,7 +34,7 @@ Grid EmptyGrid(double begin_s, double end_s, Eigen::Index columns) {
   return {begin_s, MatrixXd::Zero(rows, columns), VectorXd::Zero(rows)};
 }
 
-Grid GridOf(const std::vector<Reading>& readings) {
+Grid GridOf(std::span<const Reading> readings) {
   Grid grid = EmptyGrid(readings[0].begin_s, readings.back().end_s, readings[0].value.size());
   for (const Reading& reading : readings) {
     auto row = static_cast<Eigen::Index>(std::ceil((reading.begin_s - grid.begin_s) / kStepS));
@@ -45,8 +48,8 @@ Grid GridOf(const std::vector<Reading>& readings) {
   return grid;
 }
 
-Grid GridOf(const common::Signal& signal, double window_s) {
-  Grid grid = EmptyGrid(signal.begin_s(), signal.end_s(), 3);
+Grid GridOf(const common::Signal& signal, double begin_s, double end_s, double window_s) {
+  Grid grid = EmptyGrid(begin_s, end_s, 3);
   for (int row = 0; row < grid.known.size(); ++row) {
     const double from_s = grid.begin_s + row * kStepS - window_s / 2;
     if (!signal.Covers(from_s, from_s + window_s)) continue;
@@ -147,6 +150,39 @@ std::vector<double> SharedInformation(const Grid& a, const Grid& b) {
   return information;
 }
 
+std::span<const Reading> LongestUnpaused(std::span<const Reading> readings) {
+  std::span<const Reading> longest;
+  for (std::size_t first = 0, end = 1; end <= readings.size(); ++end) {
+    const bool paused =
+        end < readings.size() && readings[end].end_s - readings[end - 1].begin_s > kLongPauseS;
+    if (end < readings.size() && !paused) continue;
+    if (end - first > longest.size()) longest = readings.subspan(first, end - first);
+    first = end;
+  }
+  return longest;
+}
+
+struct Peak {
+  double score = 0.0;
+  double shift_s = 0.0;
+};
+
+void AddPeaks(const Grid& seen, const Grid& logged, std::vector<Peak>& peaks) {
+  std::vector<double> scores = SharedInformation(seen, logged);
+  const auto width = static_cast<std::ptrdiff_t>(kPeakWidthS / kStepS);
+  for (std::size_t found = 0; found < kMostShifts; ++found) {
+    const auto peak = std::ranges::max_element(scores);
+    const auto lag = static_cast<double>(peak - scores.begin() - (seen.known.size() - 1));
+    peaks.push_back({*peak, logged.begin_s - seen.begin_s + lag * kStepS});
+    // Clear the peak with its flanks.
+    auto first = peak - std::min(width, peak - scores.begin());
+    auto last = peak + std::min(width, scores.end() - peak - 1);
+    while (first != scores.begin() && first[-1] < *first) --first;
+    while (last + 1 != scores.end() && last[1] < *last) ++last;
+    std::fill(first, last + 1, 0.0);
+  }
+}
+
 }  // namespace
 
 std::vector<double> LikelyShifts(const std::vector<Reading>& readings,
@@ -155,28 +191,26 @@ std::vector<double> LikelyShifts(const std::vector<Reading>& readings,
   std::vector<double> durations_s;
   for (const Reading& reading : readings) durations_s.push_back(reading.end_s - reading.begin_s);
   const double window_s = *Median(durations_s);
-  Grid seen = GridOf(readings);
-  Grid logged = GridOf(signal, window_s);
-  for (Grid* grid : {&seen, &logged}) RemoveSlowPart(std::max(kSlowS, 3 * window_s), *grid);
+  const double slow_s = std::max(kSlowS, 3 * window_s);
+  Grid seen = GridOf(LongestUnpaused(readings));
+  RemoveSlowPart(slow_s, seen);
   LimitSpikes(seen);
   // The columns may be in different units.
   for (auto column : seen.values.colwise()) column.normalize();
 
-  std::vector<double> scores = SharedInformation(seen, logged);
-  const double least_score = 0.6 * std::ranges::max(scores);
-  const auto width = static_cast<std::ptrdiff_t>(kPeakWidthS / kStepS);
+  std::vector<Peak> peaks;
+  const std::vector<double>& times_s = signal.times_s();
+  for (std::size_t first = 0, end = 1; end <= times_s.size(); ++end) {
+    if (end < times_s.size() && times_s[end] - times_s[end - 1] < kLongPauseS) continue;
+    Grid logged = GridOf(signal, times_s[first], times_s[end - 1], window_s);
+    RemoveSlowPart(slow_s, logged);
+    AddPeaks(seen, logged, peaks);
+    first = end;
+  }
+  std::ranges::stable_sort(peaks, std::greater(), &Peak::score);
   std::vector<double> shifts_s;
-  while (shifts_s.size() < kMostShifts) {
-    const auto peak = std::ranges::max_element(scores);
-    if (*peak <= least_score) break;
-    const auto lag = static_cast<double>(peak - scores.begin() - (seen.known.size() - 1));
-    shifts_s.push_back(logged.begin_s - seen.begin_s + lag * kStepS);
-    // Clear the peak with its flanks.
-    auto first = peak - std::min(width, peak - scores.begin());
-    auto last = peak + std::min(width, scores.end() - peak - 1);
-    while (first != scores.begin() && first[-1] < *first) --first;
-    while (last + 1 != scores.end() && last[1] < *last) ++last;
-    std::fill(first, last + 1, 0.0);
+  for (const Peak& peak : std::span(peaks).first(kMostShifts)) {
+    if (peak.score > kLeastScoreShare * peaks[0].score) shifts_s.push_back(peak.shift_s);
   }
   return shifts_s;
 }

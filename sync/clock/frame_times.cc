@@ -1,6 +1,10 @@
 #include "sync/clock/frame_times.h"
 
 #include <algorithm>
+#include <cmath>
+
+#include "common/frames/copies.h"
+#include "schema/units.h"
 
 namespace plumbline::sync {
 namespace {
@@ -17,6 +21,18 @@ std::vector<std::int64_t> HalfExposuresNs(const Recording& recording) {
     halves_ns.push_back(exposure_ns / 2);
   }
   return halves_ns;
+}
+
+// Above 0 if the picture moves alike into this frame and out of it, whatever the times say; below
+// if it moves as they say.
+double EvennessAt(int frame, const std::vector<std::int64_t>& times_ns, const Tracks& tracks) {
+  const auto in_px = common::ImageShiftPx(tracks.frames[frame - 1], tracks.frames[frame]);
+  const auto out_px = common::ImageShiftPx(tracks.frames[frame], tracks.frames[frame + 1]);
+  if (!(in_px > 0) || !(out_px > 0)) return 0;
+  const double moved = std::log(*out_px / *in_px);
+  const double timed = std::log(ToSeconds(times_ns[frame + 1] - times_ns[frame]) /
+                                ToSeconds(times_ns[frame] - times_ns[frame - 1]));
+  return std::abs(moved - timed) - std::abs(moved);
 }
 
 }  // namespace
@@ -40,6 +56,23 @@ Cadence FindFrameInstants(const Recording& recording) {
     if (k > 0) best.times_ns[k] = std::max(best.times_ns[k], best.times_ns[k - 1] + 1);
   }
   return best;
+}
+
+Cadence FindInstantsOfOriginals(const Recording& recording, const Tracks& tracks,
+                                double interval_s) {
+  constexpr double kClearly = 0.5;  // One gap gives up to twice log 2.
+  if (recording.frames_on_imu_clock || recording.frames.size() < 3) {
+    return FindFrameInstants(recording);
+  }
+  std::vector<std::int64_t> times_ns;
+  for (const RecordedFrame& frame : recording.frames) times_ns.push_back(frame.time_ns);
+  // Copies that pad the start are of a picture that belongs to the last of them.
+  if (EvennessAt(1, times_ns, tracks) > kClearly / 2) times_ns[0] = 2 * times_ns[1] - times_ns[2];
+  double evenness = 0;
+  for (int frame = 1; frame + 1 < std::ssize(times_ns); ++frame) {
+    evenness += EvennessAt(frame, times_ns, tracks);
+  }
+  return FindCadence(times_ns, evenness > kClearly ? interval_s : 0);
 }
 
 }  // namespace plumbline::sync

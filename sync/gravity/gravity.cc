@@ -1,6 +1,7 @@
 #include "sync/gravity/gravity.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -9,6 +10,7 @@
 #include "schema/statistics.h"
 #include "schema/units.h"
 #include "sync/gravity/smoother.h"
+#include "sync/input/log_steps.h"
 
 namespace plumbline::sync {
 namespace {
@@ -30,10 +32,12 @@ std::vector<const common::Signal*> SourcesOf(const SyncInputs& inputs) {
 Lack LackAt(const std::vector<const common::Signal*>& sources, double time_s) {
   constexpr double kHalfFrameS = 0.017;  // So that no hole slips between two frames.
   for (const common::Signal* signal : sources) {
-    if (time_s < signal->begin_s() || time_s > signal->end_s()) return Lack::kOutside;
     if (const common::Hole* hole = signal->HoleIn(time_s - kHalfFrameS, time_s + kHalfFrameS)) {
-      return hole->saturated ? Lack::kSaturated : Lack::kGap;
+      constexpr std::array kByCause = {Lack::kGap, Lack::kSaturated, Lack::kStuck,
+                                       Lack::kClockStep};
+      return kByCause.at(static_cast<std::size_t>(hole->cause));
     }
+    if (time_s < signal->begin_s() || time_s > signal->end_s()) return Lack::kOutside;
   }
   return Lack::kNone;
 }
@@ -155,8 +159,8 @@ Gravity FindGravity(const SyncInputs& inputs, const Calibration& calibration) {
     if (gravity.frames[k].down && inputs.recording.gravity_source == GravitySource::kVio)
       gravity.frames[k].down_sigma_deg = kVioSigmaDeg;
     if (!alignment.offset_ns) continue;
-    gravity.frames[k].imu_time_ns =
-        inputs.timeline.ImuTimeNs(inputs.timeline.ClockOf(alignment), k);
+    gravity.frames[k].imu_time_ns = LoggedClockNs(
+        inputs.timeline.ImuTimeNs(inputs.timeline.ClockOf(alignment), k), inputs.log_steps);
   }
   if (inputs.GravityIsGiven()) return gravity;
   const std::vector<const common::Signal*> sources = SourcesOf(inputs);

@@ -7,7 +7,7 @@
 namespace plumbline::sync {
 
 // Why a frame's instant has no reading.
-enum class Lack { kNone, kOutside, kGap, kSaturated };
+enum class Lack { kNone, kOutside, kGap, kSaturated, kStuck, kClockStep };
 
 struct Gravity {
   enum class Status {

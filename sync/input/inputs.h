@@ -13,14 +13,16 @@ namespace plumbline::sync {
 struct SyncInputs {
   const Recording& recording;
   const SyncOptions& options;
+  std::vector<ClockStep> log_steps;
   Sensors sensors;
   Timeline timeline;
 
-  // `sync` has at least one frame, and any profile.
+  // `sync` has at least one frame, and any profile and steps.
   SyncInputs(const Recording& of, const SyncOptions& with, const Sync& sync)
       : recording(of),
         options(with),
-        sensors(PrepareSensors(of.imu, sync.profile)),
+        log_steps(sync.log_steps),
+        sensors(PrepareSensors(of.imu, sync.profile, log_steps)),
         timeline(sync.frames, sensors.origin_ns) {}
 
   // The user's clock, or else the recorded one.

@@ -41,6 +41,10 @@ struct SyncOptions {
   std::optional<std::int64_t> time_offset_ns;
   // The mount, kept and checked likewise.
   std::optional<Eigen::Quaterniond> cam_from_imu;
+  // Two crystals differ by 200 ppm at most, and a video of 29.97 frames a second that is labelled
+  // as 30 adds 1000. More is corrected only if the user allows it.
+  std::optional<double> max_drift_ppm;
+  double LargestDrift() const { return 1e-6 * max_drift_ppm.value_or(1200); }
   std::optional<ImuProfile> imu_profile;  // The fuse stage takes it from the sync stage's result.
   SyncLimits limits;
 };

@@ -9,6 +9,8 @@
 #include "schema/statistics.h"
 #include "schema/units.h"
 #include "sync/clock/cadence.h"
+#include "sync/input/log_steps.h"
+#include "sync/input/repeats.h"
 
 namespace plumbline::sync {
 namespace {
@@ -52,9 +54,26 @@ std::vector<int> ClippedSamples(const std::vector<double>& values, double least_
   return clipped;
 }
 
-common::Signal MakeSignal(const Samples& samples, std::int64_t origin_ns, double factor,
-                          std::optional<double> least_clipped_range, double& jitter_s) {
+// What the sensors of one log share, and the worst that they have shown.
+struct SignalMaker {
+  std::int64_t origin_ns = 0;
+  std::span<const ClockStep> steps;
+  std::vector<common::Hole> step_holes;
+  double jitter_s = 0.0;
+  double rows_per_reading = 1.0;
+
+  // `slight` is a change, in the result's unit, that does no harm to gravity.
+  common::Signal Make(const Samples& logged, double factor, double slight,
+                      std::optional<double> least_clipped_range);
+};
+
+common::Signal SignalMaker::Make(const Samples& logged, double factor, double slight,
+                                 std::optional<double> least_clipped_range) {
+  using enum common::Hole::Cause;
+  const FreshSamples fresh = DropRepeats(WithoutSteps(logged, steps), slight / factor);
+  const Samples& samples = fresh.samples;
   if (samples.size() < 2) return {};
+  rows_per_reading = std::max(rows_per_reading, fresh.rows_per_reading);
   std::vector<std::int64_t> recorded_ns;
   std::vector<Eigen::Vector3d> values;
   for (const ImuSample& sample : samples) {
@@ -67,13 +86,22 @@ common::Signal MakeSignal(const Samples& samples, std::int64_t origin_ns, double
   for (const std::int64_t time_ns : cadence.times_ns) {
     times_s.push_back(ToSeconds(time_ns - origin_ns));
   }
-  std::vector<common::Hole> holes = FindGaps(times_s);
+  std::vector<common::Hole> holes = step_holes;
+  for (const std::int64_t stuck_ns : fresh.stuck_ns) {
+    // One that lasts to the log's end or from its start has no sample to bound it.
+    const auto after = std::ranges::upper_bound(recorded_ns, stuck_ns) - recorded_ns.begin();
+    holes.push_back({after > 0 ? times_s[after - 1] : ToSeconds(logged[0].time_ns - origin_ns),
+                     after < std::ssize(times_s) ? times_s[after]
+                                                 : ToSeconds(logged.back().time_ns - origin_ns),
+                     kStuck});
+  }
+  std::ranges::copy(FindGaps(times_s), std::back_inserter(holes));
   const int last = static_cast<int>(values.size()) - 1;
   for (int side = 0; side < 6 && least_clipped_range; ++side) {
     std::vector<double> axis;
     for (const auto& value : values) axis.push_back(side < 3 ? value[side] : -value[side - 3]);
     for (const int k : ClippedSamples(axis, *least_clipped_range)) {
-      holes.push_back({times_s[std::max(k - 1, 0)], times_s[std::min(k + 1, last)], true});
+      holes.push_back({times_s[std::max(k - 1, 0)], times_s[std::min(k + 1, last)], kSaturated});
     }
   }
   return {std::move(times_s), std::move(values), std::move(holes)};
@@ -127,18 +155,18 @@ Finding UnitFinding(const AccelUnit& unit) {
                       kStandardGravity / unit.factor)};
 }
 
-void AddAccelerometer(const ImuLog& log, double& jitter_s, Sensors& sensors) {
+void AddAccelerometer(const ImuLog& log, SignalMaker& maker, Sensors& sensors) {
+  constexpr double kSlightMS2 = 0.1;
   constexpr double kLeastClippedRangeMS2 = 0.3;
   std::optional<AccelUnit> unit;
   if (HoldsGravity(log.gravity_m_s2)) {
     unit = FindAccelUnit(log.gravity_m_s2);
-    sensors.gravity_m_s2 =
-        MakeSignal(log.gravity_m_s2, sensors.origin_ns, unit->factor, std::nullopt, jitter_s);
+    sensors.gravity_m_s2 = maker.Make(log.gravity_m_s2, unit->factor, kSlightMS2, std::nullopt);
   }
   if (HoldsGravity(log.accel_m_s2)) {
     unit = FindAccelUnit(log.accel_m_s2);
-    sensors.accel_m_s2 = MakeSignal(log.accel_m_s2, sensors.origin_ns, unit->factor,
-                                    kLeastClippedRangeMS2, jitter_s);
+    sensors.accel_m_s2 =
+        maker.Make(log.accel_m_s2, unit->factor, kSlightMS2, kLeastClippedRangeMS2);
   }
   if (!unit) return;
   sensors.accel_factor = unit->factor;
@@ -187,27 +215,42 @@ void ApplyProfile(const ImuProfile& profile, Sensors& sensors) {
 
 }  // namespace
 
-Sensors PrepareSensors(const ImuLog& log, const std::optional<ImuProfile>& profile) {
+Sensors PrepareSensors(const ImuLog& log, const std::optional<ImuProfile>& profile,
+                       std::span<const ClockStep> steps) {
   Sensors sensors;
   for (const Samples* samples : {&log.gravity_m_s2, &log.accel_m_s2, &log.gyro_rad_s}) {
     if (!samples->empty()) sensors.origin_ns = samples->front().time_ns;
   }
-  double jitter_s = 0;
-  AddAccelerometer(log, jitter_s, sensors);
+  SignalMaker maker{sensors.origin_ns, steps};
+  for (const ClockStep& step : steps) {
+    if (FillsAGap(step, log.gyro_rad_s)) continue;
+    const double time_s = ToSeconds(SteadyClockNs(step.time_ns - 1, steps) - sensors.origin_ns);
+    maker.step_holes.push_back({time_s - kStepDoubtS,
+                                time_s + std::max(0.0, -ToSeconds(step.step_ns)) + kStepDoubtS,
+                                common::Hole::Cause::kClockStep});
+  }
+  AddAccelerometer(log, maker, sensors);
 
   if (GyroIsInDegrees(log, sensors.Vertical())) sensors.gyro_factor = ToRadians(1);
   // Some loggers write zeros for a gyro that the phone lacks.
   if (SizeQuantile(log.gyro_rad_s, 1) > 0) {
     sensors.gyro =
-        MakeSignal(log.gyro_rad_s, sensors.origin_ns, 1, 0.05 / sensors.gyro_factor, jitter_s);
+        maker.Make(log.gyro_rad_s, 1, 0.02 / sensors.gyro_factor, 0.05 / sensors.gyro_factor);
   }
   if (profile) ApplyProfile(*profile, sensors);
 
-  if (jitter_s > 5e-4) {
+  if (maker.rows_per_reading > 1) {
+    sensors.findings.push_back(
+        {"stuck_sensor", Severity::kNote,
+         fmt::format("The log repeats each reading of a sensor until the next, in {:.2g} rows on "
+                     "average; each counts once. A higher sampling rate gives better gravity.",
+                     maker.rows_per_reading)});
+  }
+  if (maker.jitter_s > 5e-4) {
     sensors.findings.push_back(
         {"timestamp_jitter", Severity::kNote,
          fmt::format("The IMU's times jitter by {:.1f} ms; smoothed onto its cadence.",
-                     1e3 * jitter_s)});
+                     1e3 * maker.jitter_s)});
   }
   return sensors;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 
 #include "common/inertial/gyro.h"
 #include "common/inertial/signal.h"
@@ -9,7 +10,7 @@
 
 namespace plumbline::sync {
 
-// A log made ready for computing: steady times, with gaps and saturation marked as holes.
+// A log made ready for computing: steady times, with gaps and faults marked as holes.
 struct Sensors {
   std::int64_t origin_ns = 0;   // Where the signals' time is 0.
   common::Signal gyro;          // In the log's unit.
@@ -36,6 +37,7 @@ inline common::GyroCorrection CorrectionOf(const ImuAlignment& alignment) {
   return {alignment.gyro_factor, alignment.gyro_bias_rad_s, alignment.gyro_matrix};
 }
 
-Sensors PrepareSensors(const ImuLog& log, const std::optional<ImuProfile>& profile = {});
+Sensors PrepareSensors(const ImuLog& log, const std::optional<ImuProfile>& profile = {},
+                       std::span<const ClockStep> steps = {});
 
 }  // namespace plumbline::sync

@@ -74,7 +74,8 @@ void TakeClock(const SyncInputs& inputs, const Estimate& estimate, bool rough, D
   // The lens and the shutter are only roughly modelled against the image.
   const double sigma_s = std::hypot(estimate.shift_sigma_s, rough ? 3e-4 : 3e-5);
   const std::int64_t offset_ns = inputs.timeline.OffsetNs(estimate.clock);
-  const double drift = BelievedDrift(estimate);
+  const double largest = inputs.options.LargestDrift();
+  const double drift = std::clamp(BelievedDrift(estimate), -largest, largest);
   decision.alignment.drift_ppm = 1e6 * drift;
   const double slip_s = drift * 2 * inputs.timeline.times_s().back();
   if (std::abs(drift) > kCrystalDrift && std::abs(drift) > 3 * estimate.drift_sigma) {
@@ -166,6 +167,8 @@ Decision Decide(const SyncInputs& inputs, const Matching& matching, bool rough) 
     TakeMount(inputs, matching.estimates[0], rough, decision);
     if (matching.shake_share) decision.findings.push_back(LensSteadied(*matching.shake_share));
     if (decision.corrected) decision.findings.push_back(CorrectionApplied());
+  } else if (matching.outcome == Outcome::kRunaway) {
+    decision.findings.push_back(DriftRefused(1e6 * matching.estimates[0].clock.drift));
   } else if (matching.outcome == Outcome::kMismatch) {
     decision.findings.push_back(NoOffsetFits());
   } else {

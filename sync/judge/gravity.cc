@@ -23,6 +23,14 @@ Finding LackFinding(Lack lack, const std::vector<FrameRange>& runs, double durat
                         which),
             range};
   }
+  if (lack == Lack::kStuck) {
+    return {"stuck_sensor", Severity::kWarning,
+            fmt::format("A sensor repeats one reading while the phone moves. That counts as a gap, "
+                        "which leaves {} without gravity. Keep the logger in the foreground, with "
+                        "battery saving off.",
+                        which),
+            range};
+  }
   if (lack == Lack::kGap) {
     return {"imu_gap", Severity::kWarning,
             fmt::format("Samples are missing from the log, which leaves {} without gravity. Keep "
@@ -42,7 +50,7 @@ std::vector<Finding> LackFindings(const std::vector<Lack>& lacks,
                                   const std::vector<double>& times_s) {
   constexpr std::size_t kMostListed = 5;
   std::vector<Finding> findings;
-  for (const Lack lack : {Lack::kOutside, Lack::kGap, Lack::kSaturated}) {
+  for (const Lack lack : {Lack::kOutside, Lack::kGap, Lack::kSaturated, Lack::kStuck}) {
     const std::vector<FrameRange> runs =
         common::FindRuns(std::ssize(lacks), [&](int k) { return lacks[k] == lack; });
     if (runs.size() > kMostListed) {
@@ -53,7 +61,8 @@ std::vector<Finding> LackFindings(const std::vector<Lack>& lacks,
       findings.push_back(LackFinding(lack, {run}, times_s[run.last] - times_s[run.first]));
     }
   }
-  if (std::ranges::count(lacks, Lack::kNone) == 0) findings[0].severity = Severity::kError;
+  if (std::ranges::count(lacks, Lack::kNone) == 0 && !findings.empty())
+    findings[0].severity = Severity::kError;
   return findings;
 }
 
@@ -110,11 +119,14 @@ std::optional<Finding> CheckedSign(const SyncInputs& inputs, const ImuAlignment&
   if (inputs.recording.imu.accel_sign_known) {
     return Finding{"accel_sign", Severity::kWarning,
                    "The motion shows that the accelerometer's sign is the opposite of what the "
-                   "format or --accel-sign says. The measured sign is used; check the log."};
+                   "format or --accel-sign says. Or the video is mirrored, as front cameras save "
+                   "it, and the poses are those of a mirrored world. The measured sign is used, "
+                   "which is right in both cases; check which it is."};
   }
   return Finding{"accel_sign", Severity::kNote,
-                 "The motion shows that the accelerometer points down at rest, as on iOS; "
-                 "corrected."};
+                 "The motion shows that the accelerometer points down at rest, as on iOS, or that "
+                 "the video is mirrored, as front cameras save it. Gravity is corrected in both "
+                 "cases. A mirrored video's poses are those of a mirrored world."};
 }
 
 }  // namespace plumbline::sync

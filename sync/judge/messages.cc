@@ -34,6 +34,36 @@ Finding DriftCorrected(double drift_ppm, double slip_s) {
                       Seconds(std::abs(slip_s)))};
 }
 
+Finding DriftRefused(double drift_ppm) {
+  return {
+      "clock_drift", kError,
+      fmt::format("The log fits the video only if its clock runs {:.0f} ppm {} than the frames', "
+                  "which no crystal does, so it gives no gravity. Either a clock was set during "
+                  "the recording, or the video or the log has a nominal rate instead of measured "
+                  "times. If it is the rate, --max-drift {:.0f} lets it be corrected.",
+                  std::abs(drift_ppm), drift_ppm > 0 ? "faster" : "slower",
+                  1000 * std::ceil(1.2e-3 * std::abs(drift_ppm)))};
+}
+
+Finding ClockSetForward(std::string_view whose, double step_s, int frame) {
+  return {"clock_step", kNote,
+          fmt::format("The {} clock jumps forward by {} here, but the motion shows that no time "
+                      "passed; corrected.",
+                      whose, Seconds(step_s)),
+          FrameRange{frame, frame}};
+}
+
+Finding OffsetStepped(double step_s, int frame) {
+  return {
+      "clock_step", kWarning,
+      fmt::format("The IMU's clock {} {} on the frames' near this frame, as when a clock is set "
+                  "or the video is cut. Both sides are corrected, but the frames around the "
+                  "step get no gravity. Log with a clock that is never set, such as the time "
+                  "since boot.",
+                  step_s > 0 ? "gains" : "loses", Seconds(std::abs(step_s))),
+      FrameRange{frame, frame}};
+}
+
 Finding GivenOffsetDisagrees(double apart_s, std::int64_t measured_ns) {
   // A hand turns a phone by a degree or more in this time.
   constexpr double kRuinousS = 0.05;

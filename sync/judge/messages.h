@@ -13,6 +13,9 @@ namespace plumbline::sync {
 
 Finding OffsetCorrected(std::int64_t offset_ns, double sigma_s);
 Finding DriftCorrected(double drift_ppm, double slip_s);
+Finding DriftRefused(double drift_ppm);
+Finding ClockSetForward(std::string_view whose, double step_s, int frame);
+Finding OffsetStepped(double step_s, int frame);
 Finding GivenOffsetDisagrees(double apart_s, std::int64_t measured_ns);
 Finding OffsetUnknown(const Matching& matching, bool clocks_overlap);
 Finding GivenOffsetMissesLog();

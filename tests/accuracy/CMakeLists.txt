@@ -1,8 +1,8 @@
 # Whole builds, scored against truth. Each class is a test of its own, so that they run side by side.
-foreach(module test_accuracy test_twins test_everyday test_gravity)
+foreach(module test_accuracy test_twins test_everyday test_gravity test_converted)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${module}.py)
-  file(STRINGS ${module}.py classes REGEX "^class .*\\(Case\\):")
-  list(TRANSFORM classes REPLACE "^class (.*)\\(Case\\):.*" "\\1")
+  file(STRINGS ${module}.py classes REGEX "^class .*\\([A-Za-z]*Case\\):")
+  list(TRANSFORM classes REPLACE "^class (.*)\\(.*" "\\1")
   foreach(case IN LISTS classes)
     plumbline_python_test(Accuracy.${case} ${module}.${case})
     set_tests_properties(Accuracy.${case} PROPERTIES COST 30 SKIP_REGULAR_EXPRESSION "skipped=")

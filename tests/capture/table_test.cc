@@ -153,6 +153,33 @@ TEST(Table, RowsInAnyOrderAreSorted) {
   EXPECT_TRUE(Read(Join(lines)).samples == Truth());
 }
 
+TEST(Table, RowsAfterTheClockWasSetFollowTheOthers) {
+  constexpr std::int64_t kMsNs = 1'000'000;
+  for (const std::int64_t step_ns :
+       {-23 * kMsNs, -303 * kMsNs, -700 * kMsNs, -3'600'000 * kMsNs, kFirstRowNs}) {
+    for (const int row : {20, 100, 190}) {
+      const Result result = Read(Join(CleanLines("time [ns]", [&](std::int64_t time_ns) {
+        return Digits(time_ns + (time_ns < kFirstRowNs + row * kStepNs ? 0 : step_ns));
+      })));
+      SCOPED_TRACE(testing::Message() << step_ns << " at " << row);
+      ASSERT_THAT(Codes(result.findings), ElementsAre("clock_step"));
+      EXPECT_THAT(result.findings[0].message, HasSubstr(fmt::format("line {} ", row + 2)));
+      EXPECT_TRUE(result.samples == Truth());
+    }
+  }
+}
+
+TEST(Table, BlocksThatCameLateAreSortedIn) {
+  for (const auto& [first, middle, end] :
+       {std::tuple(1, 101, 201), {40, 60, 70}, {150, 190, 201}}) {
+    Lines lines = CleanLines();
+    std::rotate(lines.begin() + first, lines.begin() + middle, lines.begin() + end);
+    const Result result = Read(Join(lines));
+    EXPECT_TRUE(result.samples == Truth()) << first;
+    EXPECT_THAT(result.findings, IsEmpty()) << first;
+  }
+}
+
 TEST(Table, SkippedRowsAreCountedInAWarning) {
   Lines lines = CleanLines();
   lines.insert(lines.begin() + 10, {lines[9], "0,1.0,2.0", "logger restarted", lines[0]});

@@ -138,7 +138,12 @@ INSTANTIATE_TEST_SUITE_P(
         {"Offset", "time_offset", [](Trial& trial) { trial.MoveLog(-0.4); }},
         {"UnixEpoch", "time_offset", [](Trial& trial) { trial.MoveLog(1.7e9); }},
         {"Drift", "clock_drift", Drift(300)},
-        {"GreatDrift", "clock_drift", Drift(-9000)},
+        {"NominalFrameRate", "clock_drift", Drift(-1001)},
+        {"AllowedDrift", "clock_drift",
+         [](Trial& trial) {
+           Drift(-9000)(trial);
+           trial.options.max_drift_ppm = 10000;
+         }},
         {"FrameJitter", "timestamp_jitter", JitterFrames},
         {"LogJitter", "timestamp_jitter", JitterLog},
         {"CycledAxes", "axes", Remount(Axes(2, 3, 1))},
@@ -208,6 +213,7 @@ INSTANTIATE_TEST_SUITE_P(
         {"StrongStabilisation", "stabilisation", Stabilise(8.0, {1, 1, 1}), Severity::kError},
         {"DeclaredStabilisation", "stabilisation",
          [](Trial& trial) { trial.recording.stabilised = true; }, Severity::kError},
+        {"DriftOfNoCrystal", "clock_drift", Drift(-9000), Severity::kError},
         {"AnotherLog", "time_offset",
          [](Trial& trial) {
            trial.recording.imu = simulate::SimulateSensors({.seed = 2}).recording.imu;
@@ -233,19 +239,17 @@ TEST(Faults, OnlyTheFramesInAGapLoseTheirGravity) {
   EXPECT_TRUE(fusion.segments[0].metric);
 }
 
-TEST(Faults, FramesAfterAJumpOfTheClockLoseTheirGravity) {
-  for (const double jump_s : {0.1, 2.0}) {
-    Trial trial({.duration_s = 20});
-    for (int k = 510; k < 600; ++k) trial.recording.frames[k].time_ns += ToNanoseconds(jump_s);
-    trial.recording.imu = simulate::SimulateSensors({.duration_s = 24}).recording.imu;
-    trial.Run();
-    SCOPED_TRACE(trial.Findings());
-    EXPECT_TRUE(trial.Found("gravity_mismatch", Severity::kWarning));
-    const Fusion& fusion = *trial.made.sequence.fusion;
-    for (int k = 0; k < 470; ++k) ASSERT_TRUE(fusion.gravity[k].down) << k;
-    for (int k = 510; k < 600; ++k) ASSERT_FALSE(fusion.gravity[k].down) << k;
-    EXPECT_LT(trial.DownErrorDeg(), 0.5);
+TEST(Faults, FramesLoseTheirGravityWhereTheGyroGoesItsOwnWay) {
+  Trial trial({.duration_s = 20});
+  for (ImuSample& sample : trial.recording.imu.gyro_rad_s) {
+    if (trial.TrueTimeS(sample) > 17) sample.value = Axes(2, 3, 1) * sample.value;
   }
+  trial.Run();
+  SCOPED_TRACE(trial.Findings());
+  EXPECT_TRUE(trial.Found("gravity_mismatch", Severity::kWarning));
+  const Fusion& fusion = *trial.made.sequence.fusion;
+  for (int k = 0; k < 470; ++k) ASSERT_TRUE(fusion.gravity[k].down) << k;
+  for (int k = 510; k < 600; ++k) ASSERT_FALSE(fusion.gravity[k].down) << k;
 }
 
 // In so short a clip tilt and bias can absorb a wrong axis; only the sway along it gives it away.

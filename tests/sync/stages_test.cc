@@ -72,6 +72,7 @@ TEST(Stages, FindsTheVideoInALogThatBeganAMinuteEarlier) {
 
 TEST(Stages, ClocksMayDriftApartByMoreThanAShakeLasts) {
   Trial trial({.duration_s = 60});
+  trial.options.max_drift_ppm = 10000;
   trial.ForEachSample(
       [&](ImuSample& at) { at.time_ns += ToNanoseconds(0.008 * (trial.TrueTimeS(at) - 30)); });
   trial.RunSync();

@@ -139,6 +139,45 @@ TEST(TrackFeatures, DoesNotDependOnTheThreadCount) {
   EXPECT_EQ(video.Slips(one, 0, 2), video.Slips(three, 0, 2));
 }
 
+// The frames that are marked as copies, of a picture that is at these places.
+std::vector<int> CopiesAmong(const std::vector<double>& shifts_px) {
+  std::vector<MovingPicture::Shot> shots;
+  for (const double shift_px : shifts_px) {
+    // No two are the same to the last bit, as after compression.
+    shots.push_back(
+        {.shift_px = {shift_px, 0}, .gain = 1 - 0.01 * static_cast<double>(shots.size() % 3)});
+  }
+  MovingPicture video(shots);
+  const Tracks tracks = Track(video);
+  std::vector<int> copies;
+  for (int frame = 0; frame < video.FrameCount(); ++frame) {
+    if (!tracks.frames[frame].repeated) continue;
+    copies.push_back(frame);
+    EXPECT_TRUE(tracks.frames[frame].observations.empty());
+  }
+  EXPECT_EQ(tracks.findings.size(), copies.empty() ? 0 : 1);
+  return copies;
+}
+
+TEST(TrackFeatures, MarksCopiesButNotARest) {
+  using Frames = std::vector<int>;
+  EXPECT_EQ(CopiesAmong({0, 0, 3, 3, 6, 6, 6, 15, 15}), (Frames{1, 3, 5, 6, 8}));
+  EXPECT_EQ(CopiesAmong({0, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 22, 24}),
+            (Frames{2, 3, 4, 5, 6, 7, 8, 9, 10}));
+  EXPECT_EQ(CopiesAmong({0, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 4, 6}), Frames());
+  EXPECT_EQ(CopiesAmong({0, 2, 3, 3.25, 3.25, 3.25, 3.5, 4.5}), Frames());
+  EXPECT_EQ(CopiesAmong({0, 0, 0, 0}), Frames());
+}
+
+TEST(TrackFeatures, AFadeIsNoBlur) {
+  std::vector<MovingPicture::Shot> shots;
+  for (const double gain : {1.0, 0.5, 0.2, 0.0, 0.2, 0.5, 1.0}) {
+    shots.push_back({.shift_px = {2.0 * static_cast<double>(shots.size()), 0}, .gain = gain});
+  }
+  MovingPicture video(shots);
+  EXPECT_TRUE(Track(video).findings.empty());
+}
+
 TEST(TrackFeatures, FindsNothingInBlackFrames) {
   MovingPicture video({{.gain = 0}, {.gain = 0}, {.gain = 0}});
   const Tracks tracks = Track(video);
