@@ -15,6 +15,7 @@ dependencies:
   # Libraries
   - cli11
   - eigen >=5
+  - expat
   - ffmpeg >=8 gpl*  # Only the GPL builds have x264.
   - fmt >=11
   - hdf5

@@ -1,3 +1,4 @@
+pkg_check_modules(expat REQUIRED IMPORTED_TARGET expat>=2.4)
 pkg_check_modules(libarchive REQUIRED IMPORTED_TARGET libarchive>=3.6)
 pkg_check_modules(yaml_cpp REQUIRED IMPORTED_TARGET yaml-cpp>=0.7)
 
@@ -5,5 +6,5 @@ find_package(Iconv REQUIRED)
 plumbline_library(capture
   PUBLIC plumbline::common
   PRIVATE fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
-          Iconv::Iconv PkgConfig::libarchive PkgConfig::yaml_cpp
+          Iconv::Iconv PkgConfig::expat PkgConfig::libarchive PkgConfig::yaml_cpp
           opencv::core opencv::imgproc opencv::video opencv::features2d opencv::calib3d)

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "capture/formats/format.h"
-#include "capture/logs/csv_log.h"
 #include "capture/logs/finish_log.h"
+#include "capture/logs/table_log.h"
 #include "schema/error.h"
 
 namespace plumbline::capture {
@@ -56,7 +56,7 @@ void Read(const RecordingSource& source, Intake& intake) {
   }
   if (IsFolder(path) && path != intake.options.video) {
     ReadFolder(Folder(path), intake);
-  } else if (intake.options.video.empty() && (IsGcsv(path) || IsCsvLog(path))) {
+  } else if (intake.options.video.empty() && (IsGcsv(path) || IsTableLog(path))) {
     throw Error(path, "this is a log, and no video was named",
                 "name the recording's folder, or use --video FILE --imu FILE");
   } else {

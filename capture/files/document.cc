@@ -27,7 +27,9 @@ Error Unexpected(const Node& node, std::string_view expected) {
 
 class JsonBuilder : public nlohmann::json::json_sax_t {
  public:
-  explicit JsonBuilder(Node& holder) : open_{&holder} {}
+  // With `take`, the items of an outermost list go there instead of into `holder`.
+  JsonBuilder(Node& holder, std::size_t text_size, std::function<void(const Node&)> take = {})
+      : open_{&holder}, text_size_(text_size), take_(std::move(take)) {}
 
   bool null() override { return Add(""); }
   bool boolean(bool value) override { return Add(value ? "true" : "false"); }
@@ -36,8 +38,8 @@ class JsonBuilder : public nlohmann::json::json_sax_t {
   bool number_float(double /*value*/, const std::string& text) override { return Add(text); }
   bool string(std::string& text) override { return Add(text); }
   bool binary(binary_t& /*bytes*/) override { return false; }
-  bool start_object(std::size_t /*size*/) override { return Open(); }
-  bool start_array(std::size_t /*size*/) override { return Open(); }
+  bool start_object(std::size_t /*size*/) override { return Open(false); }
+  bool start_array(std::size_t /*size*/) override { return Open(true); }
   bool end_object() override { return Close(); }
   bool end_array() override { return Close(); }
 
@@ -48,32 +50,50 @@ class JsonBuilder : public nlohmann::json::json_sax_t {
 
   bool parse_error(std::size_t position, const std::string& /*token*/,
                    const nlohmann::json::exception& /*error*/) override {
+    if (taken_ && position >= text_size_) return false;
     throw Error(*open_[0]->where, fmt::format("the JSON is cut off or broken at byte {}", position),
                 kRemedy);
   }
 
  private:
   bool Add(std::string text) {
+    constexpr std::size_t kLongestInheritedKey = 64;
+    if (++held_ > kMaxRows) {
+      throw Error(*open_[0]->where, "a JSON value holds more than the limit of 20 million others",
+                  "split the recording, or export it as JSON Lines or CSV");
+    }
     Node& parent = *open_.back();
-    parent.children.push_back({parent.where, key_.value_or(parent.key), std::move(text)});
+    parent.children.push_back(
+        {parent.where, key_ ? *key_ : parent.key.substr(0, kLongestInheritedKey), std::move(text)});
     key_.reset();
     return true;
   }
 
-  bool Open() {
+  bool Open(bool is_list) {
     if (std::ssize(open_) > kMaxNesting) throw TooDeep(*open_[0]->where);
     Add("");
     open_.push_back(&open_.back()->children.back());
+    open_.back()->is_list = is_list;
     return true;
   }
 
   bool Close() {
     open_.pop_back();
+    if (take_ && open_.size() == 2 && open_[1]->is_list) {
+      take_(open_[1]->children.back());
+      open_[1]->children.clear();
+      taken_ = true;
+      held_ = 0;
+    }
     return true;
   }
 
   std::vector<Node*> open_;
+  std::size_t text_size_;
+  std::function<void(const Node&)> take_;
   std::optional<std::string> key_;
+  std::int64_t held_ = 0;
+  bool taken_ = false;
 };
 
 // `values_left` stops aliases from multiplying a small file without end.
@@ -139,9 +159,22 @@ std::vector<double> Node::Numbers(std::optional<int> expected_count) const {
 
 Node ParseJson(std::string_view text, const std::string& where) {
   Node holder{std::make_shared<const std::string>(where)};
-  JsonBuilder builder(holder);
+  JsonBuilder builder(holder, text.size());
   nlohmann::json::sax_parse(text, &builder);
   return std::move(holder.children.at(0));
+}
+
+bool ParseJsonItems(std::string_view text, const std::string& where,
+                    const std::function<void(const Node&)>& take) {
+  Node holder{std::make_shared<const std::string>(where)};
+  JsonBuilder builder(holder, text.size(), take);
+  if (!nlohmann::json::sax_parse(text, &builder)) return false;
+  take(holder.children.at(0));
+  return true;
+}
+
+bool IsJsonValue(std::string_view text) {
+  return (text.starts_with('{') || text.starts_with('[')) && nlohmann::json::accept(text);
 }
 
 Node ParseYaml(std::string text, const std::string& where) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <optional>
@@ -16,6 +17,7 @@ struct Node {
   std::string key;   // Of this value, or of the list that it is in.
   std::string text;  // Of a scalar, as written, so that times keep all their digits.
   std::vector<Node> children;
+  bool is_list = false;  // Only known of JSON.
 
   // The child with the first of these keys that is there, or null.
   const Node* Find(std::initializer_list<std::string_view> keys) const;
@@ -30,6 +32,12 @@ struct Node {
 };
 
 Node ParseJson(std::string_view text, const std::string& where);
+// Hands over the items of a list one by one, so that a long one is never held whole; any other
+// value is one item. False if the list is cut off after some items, which is then no Error.
+bool ParseJsonItems(std::string_view text, const std::string& where,
+                    const std::function<void(const Node&)>& take);
+// Whether the text is one whole object or list.
+bool IsJsonValue(std::string_view text);
 Node ParseYaml(std::string text, const std::string& where);
 
 }  // namespace plumbline::capture

@@ -120,7 +120,9 @@ std::optional<RawTime> ParseDate(std::string_view text) {
   if (!minute || !TakePrefix(text, ":")) return std::nullopt;
   const auto second = TakeField(text, 2, 60);
   std::string decimals = "0.";
-  if (TakePrefix(text, ".") || TakePrefix(text, ",")) decimals += TakeDigits(text);
+  // Milliseconds may follow a colon. Two digits there would be a timecode's frames.
+  const bool colon = text.size() == 4 && TakePrefix(text, ":");
+  if (colon || TakePrefix(text, ".") || TakePrefix(text, ",")) decimals += TakeDigits(text);
   const auto zone = ParseZone(text);
   if (!second || !zone) return std::nullopt;
   return RawTime{*days * 86400 + *hour * 3600 + *minute * 60 + *second - *zone,

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "capture/files/limits.h"
+#include "capture/files/text.h"
 #include "common/system/files.h"
 #include "schema/error.h"
 
@@ -53,12 +54,18 @@ Error TooLarge(const fs::path& zip) {
                "if it is a real recording, unpack it and name the folder");
 }
 
-Archive Open(const fs::path& zip) {
+std::int64_t MostUnpackedBytes(std::uintmax_t zip_bytes) {
+  return std::clamp<std::int64_t>(kMaxZipRatio * zip_bytes, 256 << 20, kMaxZipBytes);
+}
+
+// From `bytes`, if there are any.
+Archive OpenArchive(const fs::path& zip, std::string_view bytes = {}) {
   Archive reader(archive_read_new(), archive_read_free);
   archive_read_support_format_zip_seekable(reader.get());
-  if (archive_read_open_filename(reader.get(), zip.c_str(), kBlockBytes) != ARCHIVE_OK) {
-    throw Damaged(zip, reader.get());
-  }
+  const int status = bytes.empty()
+                         ? archive_read_open_filename(reader.get(), zip.c_str(), kBlockBytes)
+                         : archive_read_open_memory(reader.get(), bytes.data(), bytes.size());
+  if (status != ARCHIVE_OK) throw Damaged(zip, reader.get());
   return reader;
 }
 
@@ -85,8 +92,8 @@ fs::path SafeName(const fs::path& zip, archive_entry* entry) {
 }
 
 // Refuses by the table of contents, before anything is written.
-void CheckContents(const fs::path& zip, std::int64_t bytes_left) {
-  const Archive reader = Open(zip);
+void CheckContents(const fs::path& zip, std::int64_t bytes_left, std::string_view bytes = {}) {
+  const Archive reader = OpenArchive(zip, bytes);
   std::int64_t entries = 0;
   while (archive_entry* entry = NextEntry(zip, reader.get())) {
     SafeName(zip, entry);
@@ -103,7 +110,11 @@ bool IsUnder(const fs::path& name, const fs::path& folder) {
 
 }  // namespace
 
-bool IsZip(const fs::path& path) { return common::ReadFirstBytes(path, 4) == "PK\3\4"; }
+bool IsZip(const fs::path& path) {
+  const std::string extension = Lower(path.extension().native());
+  if (extension.starts_with(".xls") || extension == ".ods") return false;
+  return common::ReadFirstBytes(path, 4) == "PK\3\4";
+}
 
 UnpackedZip::UnpackedZip(fs::path zip, const Options& options) : zip_(std::move(zip)) {
   std::error_code error;
@@ -131,10 +142,9 @@ UnpackedZip::~UnpackedZip() {
 
 void UnpackedZip::Unpack(const Options& options) {
   const Utf8Locale locale;
-  std::int64_t bytes_left =
-      std::clamp<std::int64_t>(kMaxZipRatio * fs::file_size(zip_), 256 << 20, kMaxZipBytes);
+  std::int64_t bytes_left = MostUnpackedBytes(fs::file_size(zip_));
   CheckContents(zip_, bytes_left);
-  const Archive reader = Open(zip_);
+  const Archive reader = OpenArchive(zip_);
   std::vector<char> block(options.first_bytes_only ? kPreviewBytes : kBlockBytes);
   while (archive_entry* entry = NextEntry(zip_, reader.get())) {
     const fs::path name = SafeName(zip_, entry);
@@ -155,6 +165,33 @@ void UnpackedZip::Unpack(const Options& options) {
                   "free some space in " + root_.parent_path().string());
     }
   }
+}
+
+ZipInMemory::ZipInMemory(fs::path zip, std::string_view bytes)
+    : zip_(std::move(zip)),
+      bytes_(bytes),
+      bytes_left_(MostUnpackedBytes(bytes.size())),
+      block_(kBlockBytes, '\0') {
+  const Utf8Locale locale;
+  CheckContents(zip_, bytes_left_, bytes_);
+}
+
+bool ZipInMemory::Open(std::string_view name) {
+  constexpr int kEntryBytes = 64;  // Searching counts too, so that it cannot go on without end.
+  const Utf8Locale locale;
+  reader_ = OpenArchive(zip_, bytes_);
+  while (archive_entry* entry = NextEntry(zip_, reader_.get())) {
+    if ((bytes_left_ -= kEntryBytes) < 0) throw TooLarge(zip_);
+    if (Lower(SafeName(zip_, entry).native()) == Lower(name)) return true;
+  }
+  return false;
+}
+
+std::string_view ZipInMemory::NextBlock() {
+  const la_ssize_t count = archive_read_data(reader_.get(), block_.data(), block_.size());
+  if (count < 0) throw Damaged(zip_, reader_.get());
+  if ((bytes_left_ -= count) < 0) throw TooLarge(zip_);
+  return {block_.data(), static_cast<std::size_t>(count)};
 }
 
 }  // namespace plumbline::capture

@@ -5,8 +5,8 @@
 #include "capture/files/numbers.h"
 #include "capture/formats/format.h"
 #include "capture/intake/frame_times.h"
-#include "capture/logs/csv_log.h"
 #include "capture/logs/samples.h"
+#include "capture/logs/table_log.h"
 #include "common/media/orientation.h"
 #include "schema/units.h"
 

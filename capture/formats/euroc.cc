@@ -4,7 +4,7 @@
 #include "capture/files/document.h"
 #include "capture/formats/format.h"
 #include "capture/intake/frame_times.h"
-#include "capture/logs/csv_log.h"
+#include "capture/logs/table_log.h"
 
 namespace plumbline::capture {
 namespace {
@@ -29,7 +29,7 @@ std::optional<Eigen::Quaterniond> BodyFromSensor(const Folder& sensor, Intake& i
 void ReadEuroc(const Folder& folder, Intake& intake) {
   const Folder camera(Body(folder) / "cam0");
   const Folder imu(Body(folder) / "imu0");
-  ReadCsvLog(imu / "data.csv", intake);
+  ReadTableLog({imu / "data.csv"}, intake);
   intake.DeclareUnits(AccelSign::kUp);
   const Table list = intake.ReadTable(camera / "data.csv");
   if (intake.options.video.empty() && list.columns().size() > 1) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "capture/intake/intake.h"
+#include "schema/error.h"
 
 namespace plumbline::capture {
 
@@ -45,6 +46,21 @@ void ReadLog(const std::filesystem::path& path, Intake& intake);
 // The log files of a plain recording: those with the usual names or else, unless
 // `usual_names_only`, any that read like a log.
 std::vector<std::filesystem::path> LogFilesIn(const Folder& folder, bool usual_names_only = false);
+
+// Whether a folder is an app's, or has such files.
+bool HoldsLog(const Folder& folder);
+
+// A named file, or it and the others where each sensor has its own, as accel.csv and gyro.csv do.
+std::vector<std::filesystem::path> FilesOfOneLog(const std::filesystem::path& file);
+
+void ReadLogFiles(std::vector<std::filesystem::path> files, Intake& intake);
+
+// What an app's export in one file says besides its readings. Other tables change nothing.
+void UseSensorLoggerMetadata(const std::vector<Table>& tables, Intake& intake);
+void UsePhyphoxEvents(const std::vector<Table>& tables, Intake& intake);
+
+// Names the file in `folder` that may be the log, if there is one, and says what to do with it.
+Error NoLog(const std::filesystem::path& where, const Folder& folder);
 
 // The file, zip or folder beside a video that is named after it and may hold its log.
 std::optional<std::filesystem::path> CompanionOf(const std::filesystem::path& video,

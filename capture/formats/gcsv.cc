@@ -37,6 +37,15 @@ std::optional<double> Setting(const std::map<std::string, std::string>& settings
   throw Error(table.file(), key + " is " + Excerpt(text), "write it as a number");
 }
 
+// The gyro's prefix is g, or r from RunCam.
+std::vector<ImuSample> ReadCounts(const Table& table, const std::string& prefix, double tick_ns,
+                                  Intake& intake) {
+  return intake.ReadSamples(table, {table.Require({"t", "time"}),
+                                    {table.Require({prefix + "x"}), table.Require({prefix + "y"}),
+                                     table.Require({prefix + "z"})},
+                                    tick_ns});
+}
+
 // Gyroflow takes a number, a name or an angle.
 std::optional<ShutterDirection> ReadoutDirection(
     const std::map<std::string, std::string>& settings) {
@@ -69,24 +78,19 @@ void ReadGcsv(const fs::path& path, Intake& intake) {
   if (!oriented_from_raw) {
     throw Error(path, "the orientation is " + Excerpt(letters), "name each axis once, as in YxZ");
   }
-  const auto read = [&](const std::string& prefix, double factor) {
-    const SeriesLayout layout{table.Require({"t", "time"}),
-                              {table.Require({prefix + "x"}), table.Require({prefix + "y"}),
-                               table.Require({prefix + "z"})},
-                              kSecondNs * Setting(settings, "tscale", table).value_or(0.001)};
-    std::vector<ImuSample> samples = intake.ReadSamples(table, layout, factor);
-    for (ImuSample& sample : samples) sample.value = *oriented_from_raw * sample.value;
-    return samples;
-  };
   Recording& recording = intake.recording;
   recording.format = "gcsv";
-  recording.imu.gyro_rad_s = read("g", Setting(settings, "gscale", table).value_or(1));
-  if (table.Find({"ax"})) {
-    std::vector<ImuSample>& accel = recording.imu.accel_m_s2;
-    accel = read("a", Setting(settings, "ascale", table).value_or(1));
-    // The format asks for g, but some apps write m/s².
-    if (IsInG(accel)) Scale(accel, kStandardGravity);
+  std::vector<ImuSample>& gyro = recording.imu.gyro_rad_s;
+  std::vector<ImuSample>& accel = recording.imu.accel_m_s2;
+  const double tick_ns = kSecondNs * Setting(settings, "tscale", table).value_or(0.001);
+  gyro = ReadCounts(table, table.Find({"gx"}) || !table.Find({"rx"}) ? "g" : "r", tick_ns, intake);
+  if (table.Find({"ax"})) accel = ReadCounts(table, "a", tick_ns, intake);
+  RestoreSigns(gyro, accel);
+  for (const auto& [samples, scale] : {std::pair(&gyro, "gscale"), {&accel, "ascale"}}) {
+    Scale(*samples, Setting(settings, scale, table).value_or(1));
+    for (ImuSample& sample : *samples) sample.value = *oriented_from_raw * sample.value;
   }
+  if (IsInG(accel)) Scale(accel, kStandardGravity);  // The format asks for g; some apps write m/s².
   intake.DeclareUnits(AccelSign::kUp);
   intake.export_with_gravity = "a .gcsv that has the columns ax, ay and az, with gravity in them";
   recording.imu.nominal_cam_from_imu = PhoneMount(false);  // Gyroflow's axes are a phone's.

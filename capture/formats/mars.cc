@@ -3,7 +3,7 @@
 #include "capture/intake/exposures.h"
 #include "capture/intake/frame_times.h"
 #include "capture/intake/logged_lenses.h"
-#include "capture/logs/csv_log.h"
+#include "capture/logs/table_log.h"
 #include "schema/error.h"
 #include "schema/statistics.h"
 #include "schema/units.h"
@@ -30,7 +30,7 @@ void ReadMarsImu(const Folder& folder, Intake& intake) {
     intake.recording.imu.gyro_rad_s = read("1");
     intake.recording.imu.accel_m_s2 = read("0");
   } else {
-    ReadCsvLog(intake.log, intake);
+    ReadTableLog({intake.log}, intake);
   }
   intake.DeclareUnits(AccelSign::kUp);
 }

@@ -2,7 +2,7 @@
 #include "capture/files/text.h"
 #include "capture/formats/format.h"
 #include "capture/intake/frame_times.h"
-#include "capture/logs/csv_log.h"
+#include "capture/logs/table_log.h"
 
 namespace plumbline::capture {
 namespace {

@@ -3,14 +3,16 @@
 #include "capture/files/text.h"
 #include "capture/formats/format.h"
 #include "capture/intake/frame_times.h"
-#include "capture/logs/csv_log.h"
 #include "capture/logs/finish_log.h"
 #include "capture/logs/samples.h"
+#include "capture/logs/table_log.h"
 
 namespace plumbline::capture {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr const char* kPhyphoxWithGravity = "phyphox's 'Acceleration with g'";
 
 bool IsPhyphox(const Folder& folder) {
   return Contains(PeekText(Folder(folder / "meta") / "time.csv"), "experiment time") ||
@@ -18,8 +20,7 @@ bool IsPhyphox(const Folder& folder) {
 }
 
 // Experiment time stands still during a pause, so each run has its own offset to Unix time.
-void MoveToUnixTime(const fs::path& file, Intake& intake) {
-  const Table events = intake.ReadTable(file);
+void MoveToUnixTime(const Table& events, Intake& intake) {
   const auto read_starts = [&](std::string_view column) {
     return ReadSeries(events,
                       {events.Require({column}),
@@ -46,30 +47,28 @@ void MoveToUnixTime(const fs::path& file, Intake& intake) {
 }
 
 void ReadPhyphox(const Folder& folder, Intake& intake) {
-  std::vector<fs::path> without_gravity;
-  for (const fs::path& file : folder.EndingIn({".csv"})) {
-    if (!IsCsvLog(file)) continue;
-    const bool linear = Contains(Lower(file.filename().native()) + PeekText(file), "linear acc");
-    if (linear) {
-      without_gravity.push_back(file);
-    } else {
-      ReadCsvLog(file, intake, kSecondNs);
-    }
-  }
-  if (intake.recording.imu.accel_m_s2.empty() && !without_gravity.empty()) {
-    ReadCsvLog(without_gravity[0], intake, kSecondNs);
-  }
+  std::vector<fs::path> files = folder.EndingIn({".csv"});
+  std::erase_if(files, [](const fs::path& file) { return !IsTableLog(file); });
+  ReadTableLog(files, intake, kSecondNs);
   if (intake.log.empty()) intake.log = folder.path();
   intake.accel_sign = AccelSign::kUp;  // On iOS too.
-  intake.export_with_gravity = "phyphox's 'Acceleration with g'";
+  intake.export_with_gravity = kPhyphoxWithGravity;
   CheckGravity(intake);
   if (const auto events = Folder(folder / "meta").Find({"time.csv"}))
-    MoveToUnixTime(*events, intake);
+    MoveToUnixTime(intake.ReadTable(*events), intake);
   intake.OpenVideoIn(folder);
   UseVideoTimes(intake);
 }
 
 }  // namespace
+
+void UsePhyphoxEvents(const std::vector<Table>& tables, Intake& intake) {
+  const auto events = std::ranges::find(tables, "Metadata Time", &Table::title);
+  if (events == tables.end() || !events->Find({"experimenttime"})) return;
+  intake.accel_sign = AccelSign::kUp;
+  intake.export_with_gravity = kPhyphoxWithGravity;
+  MoveToUnixTime(*events, intake);
+}
 
 const Format kPhyphox{"phyphox", IsPhyphox, ReadPhyphox};
 

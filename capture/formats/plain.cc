@@ -10,28 +10,12 @@
 #include "capture/intake/exposures.h"
 #include "capture/intake/frame_times.h"
 #include "capture/intake/logged_lenses.h"
-#include "capture/logs/csv_log.h"
 #include "schema/error.h"
 
 namespace plumbline::capture {
 namespace {
 
 namespace fs = std::filesystem;
-
-Error NoLog(const fs::path& where) {
-  return Error(
-      where, "no IMU log found",
-      "put imu.csv, or accel.csv and gyro.csv, beside the video, or name the log with --imu");
-}
-
-bool HoldsLog(const Folder& folder) {
-  return RecogniseFormat(folder) != nullptr || !LogFilesIn(folder).empty();
-}
-
-void ReadLogFile(const fs::path& path, Intake& intake) {
-  if (IsGcsv(path)) return ReadGcsv(path, intake);
-  ReadCsvLog(path, intake);
-}
 
 // An app's export that was put beside the video as it came.
 std::vector<fs::path> ExportsIn(const Folder& folder) {
@@ -45,7 +29,7 @@ std::vector<fs::path> ExportsIn(const Folder& folder) {
 // Whether there is one.
 bool ReadOwnLog(const Folder& folder, Intake& intake) {
   const std::vector<fs::path> files = LogFilesIn(folder);
-  for (const fs::path& file : files) ReadLogFile(file, intake);
+  ReadLogFiles(files, intake);
   if (!files.empty()) return true;
   if (!intake.options.video.empty()) {
     intake.OpenVideoIn(folder);
@@ -59,7 +43,7 @@ bool ReadOwnLog(const Folder& folder, Intake& intake) {
   // A table whose columns do not tell is still the likeliest log, and its reader says what to do.
   std::vector<fs::path> tables = folder.EndingIn({".csv", ".tsv"});
   std::erase(tables, folder / "frames.csv");
-  if (tables.size() == 1) ReadCsvLog(tables[0], intake);
+  if (tables.size() == 1) ReadLogFiles(tables, intake);
   return tables.size() == 1;
 }
 
@@ -134,7 +118,7 @@ void ReadPlain(const Folder& folder, Intake& intake) {
   if (const fs::path log = std::exchange(intake.options.imu, {}); !log.empty()) {
     ReadLog(log, intake);
   } else if (!ReadOwnLog(folder, intake)) {
-    if (!intake.options.video.empty()) throw NoLog(folder.path());
+    if (!intake.options.video.empty()) throw NoLog(folder.path(), folder);
     throw Error(folder.path(), "no video and no IMU log found",
                 "name the folder or zip that the recording app made");
   }
@@ -151,7 +135,7 @@ void ReadLooseVideo(const fs::path& video, Intake& intake) {
   } else if (const std::optional<fs::path> companion = CompanionOf(video, folder)) {
     ReadLog(*companion, intake);
   } else if (!ReadEmbeddedLog(intake)) {
-    if (folder.Videos().size() > 1 || !HoldsLog(folder)) throw NoLog(video);
+    if (folder.Videos().size() > 1 || !HoldsLog(folder)) throw NoLog(video, folder);
     ReadFolder(folder, intake);
   }
   if (intake.recording.frames.empty()) UseVideoTimes(intake);
@@ -161,7 +145,7 @@ void ReadLog(const fs::path& path, Intake& intake) {
   if (IsZip(path)) return ReadLog(intake.Unpack(path), intake);
   if (IsFolder(path)) {
     const Folder folder = Unwrapped(path);
-    if (!HoldsLog(folder)) throw NoLog(path);
+    if (!HoldsLog(folder)) throw NoLog(path, folder);
     return ReadFolder(folder, intake);
   }
   RequireContent(path);
@@ -169,40 +153,7 @@ void ReadLog(const fs::path& path, Intake& intake) {
   const Folder folder(ParentOf(path));
   const Format* format = intake.options.columns.empty() ? RecogniseFormat(folder) : nullptr;
   if (format != nullptr && IsAppsLog(path, *format)) return ReadFolder(folder, intake);
-  // accel.csv and gyro.csv are one log.
-  const std::vector<fs::path> usual = LogFilesIn(folder, true);
-  const fs::path listed = folder.path() / path.filename();
-  if (std::ranges::count(usual, listed) == 0 || listed == folder / "gravity.csv") {
-    return ReadLogFile(path, intake);
-  }
-  for (const fs::path& file : usual) ReadLogFile(file, intake);
-}
-
-std::vector<fs::path> LogFilesIn(const Folder& folder, bool usual_names_only) {
-  std::vector<fs::path> files;
-  if (const auto both = folder.Find({"imu.csv", "imu.tsv", "imu.txt"})) return {*both};
-  for (const auto& file :
-       {folder.Find({"accel.csv", "accelerometer.csv"}), folder.Find({"gyro.csv", "gyroscope.csv"}),
-        folder.Find({"gravity.csv"})}) {
-    if (file) files.push_back(*file);
-  }
-  if (!files.empty() || usual_names_only) return files;
-  for (const fs::path& file : folder.EndingIn({".csv", ".tsv", ".txt", ".gcsv"})) {
-    if (IsGcsv(file) || IsCsvLog(file)) files.push_back(file);
-  }
-  return files;
-}
-
-std::optional<fs::path> CompanionOf(const fs::path& video, const Folder& folder) {
-  const std::string stem = video.stem();
-  if (const auto file = folder.Find({stem + ".gcsv", stem + ".csv"})) return file;
-  if (const auto zip = folder.Find({stem + ".zip"})) return zip;
-  for (const fs::path& inner : folder.folders()) {  // OpenCamera: VID_<date>.mp4 and <date>/.
-    const std::string name = inner.filename();
-    const bool named = stem == name || (stem.ends_with(name) && name.size() >= 8);
-    if (named && HoldsLog(Folder(inner))) return inner;
-  }
-  return std::nullopt;
+  ReadLogFiles(FilesOfOneLog(path), intake);
 }
 
 }  // namespace plumbline::capture

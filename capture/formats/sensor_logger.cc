@@ -13,6 +13,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* kSensorLoggerWithGravity =
+    "Sensor Logger's Gravity as well, or its uncalibrated or total acceleration";
+
 bool IsSensorLogger(const Folder& folder) {
   const auto is_sensor = [](const fs::path& file) {
     return Contains(PeekText(file), "seconds_elapsed");
@@ -34,6 +37,11 @@ std::vector<ImuSample> ReadSensor(const fs::path& file, Intake& intake) {
 }
 
 // iOS exports have Apple's sign unless "Standardise Units & Frames" was on.
+std::optional<AccelSign> SignOnPlatform(std::string_view platform, std::string_view standardised) {
+  if (platform == "android" || standardised == "true") return AccelSign::kUp;
+  return platform == "ios" ? std::optional(AccelSign::kDown) : std::nullopt;
+}
+
 std::optional<AccelSign> SignByMetadata(const fs::path& file, Intake& intake) {
   if (PeekText(file).empty()) return std::nullopt;
   const std::string text = Lower(intake.ReadText(file));
@@ -47,8 +55,7 @@ std::optional<AccelSign> SignByMetadata(const fs::path& file, Intake& intake) {
     const std::size_t column = std::ranges::find(keys, key) - keys.begin();
     return column < keys.size() && keys.size() == values.size() ? values[column] : "";
   };
-  if (value("platform") == "android" || value("standardisation") == "true") return AccelSign::kUp;
-  return value("platform") == "ios" ? std::optional(AccelSign::kDown) : std::nullopt;
+  return SignOnPlatform(value("platform"), value("standardisation"));
 }
 
 void ReadSensorLoggerImu(const Folder& folder, Intake& intake) {
@@ -75,8 +82,7 @@ void ReadSensorLoggerImu(const Folder& folder, Intake& intake) {
   } else if (!imu.gravity_m_s2.empty()) {
     imu.accel_m_s2 = Add(imu.accel_m_s2, imu.gravity_m_s2);
   }
-  intake.export_with_gravity =
-      "Sensor Logger's Gravity as well, or its uncalibrated or total acceleration";
+  intake.export_with_gravity = kSensorLoggerWithGravity;
 }
 
 // Camera/ has one video, or images, named after a Unix time in milliseconds.
@@ -104,6 +110,31 @@ void ReadSensorLogger(const Folder& folder, Intake& intake) {
 }
 
 }  // namespace
+
+void UseSensorLoggerMetadata(const std::vector<Table>& tables, Intake& intake) {
+  const auto is_apps = [](const Table& table) {
+    return table.Find({"secondselapsed"}).has_value();
+  };
+  if (std::ranges::none_of(tables, is_apps)) return;
+  const auto value = [&](std::string_view name) {
+    for (const Table& table : tables) {
+      const std::optional<int> column = table.Find({name});
+      for (int row = 0; column && row < table.RowCount(); ++row) {
+        const std::vector<std::string_view> cells = table.Cells(row);
+        if (table.IsAligned(cells) && !cells[*column].empty()) return Lower(cells[*column]);
+      }
+    }
+    return std::string();
+  };
+  intake.accel_sign = SignOnPlatform(value("platform"), value("standardisation"));
+  intake.export_with_gravity = kSensorLoggerWithGravity;
+  ImuLog& imu = intake.recording.imu;
+  if (!intake.accel_sign) return;  // Then the units may not be the app's either.
+  imu.gyro_unit_known = imu.accel_unit_known = true;
+  if (!LacksGravity(imu.accel_m_s2) && IsInG(imu.accel_m_s2)) {
+    Scale(imu.accel_m_s2, kStandardGravity);
+  }
+}
 
 const Format kSensorLogger{"sensor-logger", IsSensorLogger, ReadSensorLogger};
 

@@ -15,7 +15,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool IsSpectacularAi(const Folder& folder) { return folder.Has("data.jsonl"); }
+// Other loggers use the file's name too.
+bool IsSpectacularAi(const Folder& folder) {
+  if (!folder.Has("data.jsonl")) return false;
+  std::string start = PeekText(folder / "data.jsonl");
+  std::erase(start, ' ');
+  return Contains(start, "\"sensor\":{") || Contains(start, "\"frames\":") ||
+         folder.Has("calibration.json");
+}
 
 struct Lines {
   std::map<int, RecordedFrame> frames;

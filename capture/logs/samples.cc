@@ -51,6 +51,31 @@ std::vector<ImuSample> Add(const std::vector<ImuSample>& a, const std::vector<Im
   return sums;
 }
 
+void RestoreSigns(std::vector<ImuSample>& gyro, std::vector<ImuSample>& accel) {
+  for (const double range : {0x1p16, 0x1p32}) {
+    const auto fits = [&](const ImuSample& sample) {
+      const Eigen::Array3d counts = sample.value;
+      return (counts >= 0 && counts < range && counts == counts.floor()).all();
+    };
+    std::ptrdiff_t low = 0;
+    std::ptrdiff_t high = 0;
+    for (const ImuSample& sample : gyro) {
+      low += (sample.value.array() < range / 4).count();
+      high += (sample.value.array() >= range * 3 / 4).count();
+    }
+    // Counts that are offset by half the range lie in its middle instead.
+    if (high == 0 || 2 * (low + high) < 3 * std::ssize(gyro)) continue;
+    if (!std::ranges::all_of(gyro, fits)) continue;
+    for (std::vector<ImuSample>* samples : {&gyro, &accel}) {
+      if (!std::ranges::all_of(*samples, fits)) continue;
+      for (ImuSample& sample : *samples) {
+        for (double& count : sample.value) count -= count >= range / 2 ? range : 0;
+      }
+    }
+    return;
+  }
+}
+
 void Scale(std::vector<ImuSample>& samples, double factor) {
   for (ImuSample& sample : samples) sample.value *= factor;
 }

@@ -18,6 +18,10 @@ bool LacksGravity(const std::vector<ImuSample>& accel);
 // The sum at the times of `a` that `b` covers.
 std::vector<ImuSample> Add(const std::vector<ImuSample>& a, const std::vector<ImuSample>& b);
 
+// Undoes the printing of negative counts as unsigned numbers of 16 or 32 bits. The gyro shows it:
+// its counts are whole, none is negative, and they lie at both ends of such a range.
+void RestoreSigns(std::vector<ImuSample>& gyro, std::vector<ImuSample>& accel);
+
 void Scale(std::vector<ImuSample>& samples, double factor);
 
 // Puts samples in strictly rising time, and drops any that are not finite.

@@ -151,7 +151,7 @@ bool IsOtherSensors(const Table& table, const std::vector<std::string_view>& cel
     return cells[column].empty() || Lower(cells[column]) == "nan";
   };
   return !layout.values.empty() && std::all_of(layout.values.begin(), layout.values.end(), blank) &&
-         CountNumbers(cells, table.decimal_mark()) > 3;
+         (table.is_sparse() || CountNumbers(cells, table.decimal_mark()) > 3);
 }
 
 RawRows ParseRows(const Table& table, const SeriesLayout& layout) {
@@ -171,6 +171,11 @@ RawRows ParseRows(const Table& table, const SeriesLayout& layout) {
       if (value && std::abs(*value) < kLargestValue) parsed.values.push_back(*value);
     }
     if (time && parsed.values.size() == layout.values.size()) {
+      if (layout.held && !raw.times.empty() && raw.times.back().whole == time->whole &&
+          raw.times.back().fraction == time->fraction) {
+        raw.rows.pop_back();
+        raw.times.pop_back();
+      }
       raw.rows.push_back(std::move(parsed));
       raw.times.push_back(*time);
     } else {
@@ -214,7 +219,8 @@ double ChooseTimeUnitNs(const Table& table, const SeriesLayout& layout, const Ra
   if (raw.times.front().is_date) return kSecondNs;
   if (layout.time_unit_ns) return *layout.time_unit_ns;
   const Column& column = table.columns()[layout.time];
-  const auto named = column.unit.empty() ? UnitInName(column.name) : TimeUnitNs(column.unit);
+  const auto named = column.unit.empty() ? ParseTimeName(column.name).value_or(TimeName()).unit_ns
+                                         : TimeUnitNs(column.unit);
   const std::optional<double> step = MedianStep(raw.times);
   if (!step) return named.value_or(1.0);
   if (named) {
@@ -266,17 +272,6 @@ std::vector<SeriesRow> ReadSeries(const Table& table, const SeriesLayout& layout
                   table.Line(*std::min_element(raw.skipped.begin(), raw.skipped.end())), findings);
   }
   return rows;
-}
-
-std::optional<double> TimeUnitNs(std::string_view unit) {
-  if (unit.ends_with("econds")) unit.remove_suffix(1);
-  if (unit.ends_with("econd")) unit.remove_suffix(3);
-  if (unit.ends_with("sec")) unit.remove_suffix(2);
-  if (unit == "s") return 1e9;
-  if (unit == "ms" || unit == "millis") return 1e6;
-  if (unit == "us" || unit == "micros") return 1e3;
-  if (unit == "ns" || unit == "nanos") return 1.0;
-  return std::nullopt;
 }
 
 std::optional<int> FindTimeColumn(const Table& table) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "capture/table/table.h"
+#include "capture/table/time_names.h"
 #include "schema/finding.h"
 
 namespace plumbline::capture {
@@ -22,6 +23,8 @@ struct SeriesLayout {
   bool frames = false;
   // Only rows that have this text in this column.
   std::optional<std::pair<int, std::string>> only;
+  // Rows are written for other sensors too, so a time may repeat. Its last row counts.
+  bool held = false;
 };
 
 struct SeriesRow {
@@ -34,9 +37,6 @@ struct SeriesRow {
 // finding. Throws Error if many are unreadable, or if the times are not those of one recording.
 std::vector<SeriesRow> ReadSeries(const Table& table, const SeriesLayout& layout,
                                   std::vector<Finding>& findings);
-
-// Nanoseconds in "s", "ms", "nanosec" and the like.
-std::optional<double> TimeUnitNs(std::string_view unit);
 
 // The column with a usual name for time.
 std::optional<int> FindTimeColumn(const Table& table);

@@ -106,38 +106,76 @@ bool IsUnitRow(const CellList& cells) {
   });
 }
 
+// A row whose first number is missing must not pass for a header.
+bool HasMissingNumber(const CellList& cells) {
+  const auto is_nan = [](std::string_view cell) { return PlainName(cell) == "nan"; };
+  return std::ranges::any_of(cells, is_nan) ||
+         Contains(" na nat null none inf ", " " + PlainName(cells.at(0)) + " ");
+}
+
 }  // namespace
 
 Column ParseColumn(std::string_view heading) {
   const std::size_t opening = heading.find_first_of("[(");
   if (opening == std::string_view::npos) return {PlainName(heading), ""};
   const std::size_t closing = std::max(heading.find_last_of("])"), opening);
-  return {PlainName(heading.substr(0, opening)),
-          PlainUnit(heading.substr(opening + 1, closing - opening - 1))};
+  const std::string name = PlainName(heading.substr(0, opening));
+  const std::string unit = PlainUnit(heading.substr(opening + 1, closing - opening - 1));
+  const bool index = name.starts_with("value") && unit.size() == 1 && IsDigit(unit[0]);
+  return index ? Column{name + unit, ""} : Column{name, unit};  // Android's values[0].
 }
 
-Table::Table(std::filesystem::path file, std::string bytes)
-    : file_(std::move(file)), text_(DecodeText(std::move(bytes))) {
+bool IsLabelName(std::string_view name) {
+  return Contains(" sensor sensortype sensorname sensorid type name kind source stream tag event ",
+                  " " + std::string(name) + " ");
+}
+
+void AppendCell(std::string_view cell, std::string& text) {
+  for (const char c : cell) text += (c & 0xFF) < ' ' || c == '"' || c == '\'' ? ' ' : c;
+  text += '\t';
+}
+
+Table::Table(std::filesystem::path file, std::string bytes, std::string title)
+    : file_(std::move(file)), title_(std::move(title)), text_(DecodeText(std::move(bytes))) {
   if (Contains(std::string_view{text_}.substr(0, 512), {"\0", 1})) {
     throw Error(file_, "this is not a text file", "export the log as CSV");
   }
   const std::vector<Row> lines = SplitLines();
   DetectDialect(lines);
-  const auto first_data = std::find_if(lines.begin(), lines.end(), [&](const Row& line) {
+  auto first_data = std::find_if(lines.begin(), lines.end(), [&](const Row& line) {
     const CellList cells = SplitCells(TextOf(line), delimiter_);
     const int numbers = CountNumbers(cells, decimal_mark_);
     // A title such as "rate,200" is no row, even where a spreadsheet has padded it with cells.
     return !IsComment(TextOf(line)) && IsAligned(cells) && numbers > 0 &&
            (numbers > 1 || CountNumbers({cells[0]}, decimal_mark_) == 1 || width_ == 2);
   });
-  if (first_data == lines.end()) {
-    throw Error(file_, "the file holds no rows of numbers",
-                "check that the app was recording, and export the log as CSV");
+  if (first_data == lines.end()) throw NoNumbers(file_);
+  for (; first_data != lines.begin(); --first_data) {
+    const std::string_view before = TextOf(*(first_data - 1));
+    const CellList cells = SplitCells(before, delimiter_);
+    if (IsComment(before) || !IsAligned(cells) || !HasMissingNumber(cells)) break;
   }
   FindHeader(lines, first_data - lines.begin());
   std::copy_if(first_data, lines.end(), std::back_inserter(rows_),
                [&](const Row& line) { return !IsComment(TextOf(line)); });
   last_row_cut_off_ = LastRowLooksCut();
+}
+
+Table::Table(std::filesystem::path file, std::string title, std::vector<Column> columns,
+             std::string text, const std::vector<int>& lines)
+    : file_(std::move(file)),
+      title_(std::move(title)),
+      text_(std::move(text)),
+      is_sparse_(true),
+      delimiter_('\t'),
+      width_(columns.size()),
+      columns_(std::move(columns)),
+      has_header_(std::ranges::any_of(columns_, [](const Column& c) { return !c.name.empty(); })) {
+  std::string_view rest = text_;
+  for (const int line : lines) {
+    const std::size_t start = text_.size() - rest.size();
+    rows_.push_back({start, static_cast<int>(TakeLine(rest).size()), line});
+  }
 }
 
 std::vector<Table::Row> Table::SplitLines() const {
@@ -254,7 +292,11 @@ std::string_view Table::TextOf(const Row& row) const {
 
 std::string_view Table::Text(int row) const { return TextOf(rows_[row]); }
 
-CellList Table::Cells(int row) const { return SplitCells(Text(row), delimiter_); }
+CellList Table::Cells(int row) const {
+  CellList cells = SplitCells(Text(row), delimiter_);
+  if (is_sparse_) cells.resize(width_);
+  return cells;
+}
 
 std::optional<double> Table::Number(int row, std::optional<int> column) const {
   const CellList cells = Cells(row);
@@ -262,7 +304,10 @@ std::optional<double> Table::Number(int row, std::optional<int> column) const {
   return ParseNumber(cells[*column], decimal_mark_);
 }
 
-std::string Table::Where(int row) const { return fmt::format("{}:{}", file_.string(), Line(row)); }
+std::string Table::Where(int row) const {
+  return fmt::format("{}{}:{}", file_.string(), title_.empty() ? "" : ", " + Excerpt(title_),
+                     Line(row));
+}
 
 bool Table::IsAligned(const CellList& cells) const {
   return FilledWidth(cells) <= width_ && cells.size() >= width_;

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "schema/error.h"
+
 namespace plumbline::capture {
 
 // "Gyro X [rad s^-1]" has the name "gyrox" and the unit "rads-1".
@@ -17,14 +19,33 @@ struct Column {
 
 Column ParseColumn(std::string_view heading);
 
+// Whether a column of this name may say which sensor a row is from.
+bool IsLabelName(std::string_view name);
+
+// Adds a cell and a tab to a row of tab-separated text, without what would split or quote it.
+void AppendCell(std::string_view cell, std::string& text);
+
+class NoNumbers : public Error {
+ public:
+  explicit NoNumbers(const std::filesystem::path& file)
+      : Error(file, "the file holds no rows of numbers",
+              "check that the app was recording, and export the log as CSV") {}
+};
+
 // A text table of mostly numbers, in any encoding and dialect. Its rows are the lines after the
 // header that are neither blank nor comments; they may still be junk.
 class Table {
  public:
   // Throws Error, naming `file`, if the bytes hold no table.
-  Table(std::filesystem::path file, std::string bytes);
+  Table(std::filesystem::path file, std::string bytes, std::string title = "");
+  // A sparse table, whose rows leave out the cells that they have no value for. `text` has a line
+  // of tab-separated cells for each of `lines`, which are the rows' numbers in messages.
+  Table(std::filesystem::path file, std::string title, std::vector<Column> columns,
+        std::string text, const std::vector<int>& lines);
 
   const std::filesystem::path& file() const { return file_; }
+  const std::string& title() const { return title_; }  // Where a file may hold several tables.
+  bool is_sparse() const { return is_sparse_; }
   char decimal_mark() const { return decimal_mark_; }
 
   // Without a header the names are empty.
@@ -42,7 +63,7 @@ class Table {
   // Nothing if there is no such column, or the cell holds no number.
   std::optional<double> Number(int row, std::optional<int> column) const;
   int Line(int row) const { return rows_[row].line; }
-  std::string Where(int row) const;  // "imu.csv:412"
+  std::string Where(int row) const;  // "imu.csv:412", or "imu.xlsx, 'Gyro':412"
   // Whether this is a last line that the writer did not finish.
   bool IsCutOff(int row) const { return last_row_cut_off_ && row + 1 == RowCount(); }
   // Whether the row has as many cells as most, so that each is in its column.
@@ -65,7 +86,9 @@ class Table {
   bool LastRowLooksCut() const;
 
   std::filesystem::path file_;
+  std::string title_;
   std::string text_;
+  bool is_sparse_ = false;
   char delimiter_ = ',';
   char decimal_mark_ = '.';
   std::size_t width_ = 0;  // Cells in most rows.

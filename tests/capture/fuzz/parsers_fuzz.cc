@@ -1,12 +1,17 @@
-// The first byte picks the parser: T, G, C, or anything else for the scrubbers. A parser may throw
-// Error. It may not throw anything else, trip a sanitizer, or return times that do not rise.
+// A letter picks the parser, as docs/developing.md lists them. A parser may throw Error. It may not
+// throw anything else, trip a sanitizer, or return times that do not rise.
 
 #include <algorithm>
 #include <cstdlib>
+#include <map>
+#include <utility>
 
 #include "capture/files/bytes.h"
+#include "capture/logs/sensor_tables.h"
 #include "capture/logs/telemetry.h"
 #include "capture/table/series.h"
+#include "capture/table/tables.h"
+#include "capture/table/workbook.h"
 #include "capture/video/scrub.h"
 #include "schema/error.h"
 
@@ -25,6 +30,39 @@ void FuzzTable(std::string_view bytes) {
   ReadSeries(table, {.frames = true}, findings);
   RequireRising(ReadSeries(table, {FindTimeColumn(table).value_or(0), {1, 2}}, findings));
   table.AllNumbers(3);
+}
+
+void FuzzColumns(std::vector<Table> tables) {
+  if (tables.empty()) return;
+  std::vector<Finding> findings;
+  for (const auto& sensor : ReadBestSources(RequireSensorSources(tables, ""), {}, findings)) {
+    RequireRising(sensor.samples);
+  }
+}
+
+void FuzzLog(const char* name, std::string_view bytes) {
+  std::vector<Finding> findings;
+  FuzzColumns(ParseTables(name, std::string(bytes), findings));
+}
+
+// Names and contents, each ended by a zero byte: a zip's checksums would stop most changes.
+void FuzzWorkbookParts(std::string_view bytes) {
+  std::map<std::string, std::string_view> parts;
+  const auto take_field = [&] {
+    const std::string_view field = Take(bytes, bytes.find('\0'));
+    Take(bytes, 1);
+    return field;
+  };
+  while (!bytes.empty()) {
+    const std::string name(take_field());
+    parts[name] = take_field();
+  }
+  FuzzColumns(ParseWorkbook("fuzz.xlsx", [&](const std::string& name, const XmlHandlers& handlers) {
+    if (!parts.contains(name)) return false;
+    std::string_view xml = parts[name];
+    ParseXml([&] { return std::exchange(xml, ""); }, true, name, handlers);
+    return true;
+  }));
 }
 
 // Each packet has two bytes of length and four of time before it.
@@ -60,10 +98,15 @@ void FuzzScrubbers(std::string_view bytes) {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   std::string_view bytes(reinterpret_cast<const char*>(data), size);
-  const std::string_view parser = plumbline::capture::Take(bytes, 1);
+  static const char* const fixed = std::getenv("PLUMBLINE_FUZZ_PARSER");
+  const std::string_view parser = fixed != nullptr ? fixed : plumbline::capture::Take(bytes, 1);
   try {
     if (parser == "T") {
       plumbline::capture::FuzzTable(bytes);
+    } else if (parser == "L" || parser == "J") {
+      plumbline::capture::FuzzLog(parser == "J" ? "fuzz.json" : "fuzz.csv", bytes);
+    } else if (parser == "X") {
+      plumbline::capture::FuzzWorkbookParts(bytes);
     } else if (parser == "G" || parser == "C") {
       plumbline::capture::FuzzTelemetry(bytes, parser == "G");
     } else {
