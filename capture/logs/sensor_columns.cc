@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 
+#include "capture/files/numbers.h"
 #include "capture/files/text.h"
 #include "schema/error.h"
 
@@ -102,7 +103,11 @@ Sources FindLabels(const Table& table) {
       const std::vector<std::string_view> cells = table.Cells(row);
       if (table.IsAligned(cells) && !table.IsCutOff(row)) labels.insert(cells[column]);
     }
+    // Under other names, such as "event", a number is not Android's.
+    const std::string& name = table.columns()[column].name;
+    const bool may_be_number = name == "type" || name.starts_with("sensor");
     for (const std::string_view label : labels) {
+      if (!may_be_number && ParseNumber(label)) continue;
       const std::optional<NamedSensor> named = SensorInLabel(label);
       if (named) sources.push_back({&table, *named, {}, std::pair(column, std::string(label))});
     }
@@ -121,11 +126,12 @@ Sources FindUntimedSources(const Table& table) {
   Sources sources = FindNamedSources(table);
   Sources labels = FindLabels(table);
   const bool both_labelled = HasSensor(labels, Sensor::kGyro) && HasSensor(labels, Sensor::kAccel);
+  const std::optional<NamedSensor> titled = SensorInTitle(table);
+  if (titled && !both_labelled && !HasSensor(labels, titled->sensor)) labels.clear();
   if (bare && !labels.empty() && (sources.empty() || both_labelled || table.is_sparse())) {
     for (SensorSource& source : labels) source.triple = *bare;
     return labels;
   }
-  const std::optional<NamedSensor> titled = SensorInTitle(table);
   if (sources.empty() && bare && (titled || bare->unit)) {
     const Sensor by_unit = bare->unit && bare->unit->of_gyro ? Sensor::kGyro : Sensor::kAccel;
     return {{&table, titled.value_or(NamedSensor{by_unit}), *bare}};
@@ -208,7 +214,15 @@ void AddTimes(const Table& table, Sources& sources) {
 std::vector<SensorSource> FindSensorSources(const Table& table) {
   if (IsWornDevice(table.title())) return {};
   Sources sources = FindUntimedSources(table);
-  if (!sources.empty()) AddTimes(table, sources);
+  if (sources.empty()) return {};
+  AddTimes(table, sources);
+  // Sensor Logger's Accelerometer lacks gravity, which a steady push would hide.
+  for (SensorSource& source : sources) {
+    const std::string& name = source.only ? source.only->second : table.title();
+    if (Lower(name) == "accelerometer" && table.Find({"secondselapsed"})) {
+      source.named.form = Form::kWithoutGravity;
+    }
+  }
   return sources;
 }
 

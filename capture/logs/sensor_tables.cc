@@ -41,7 +41,8 @@ SensorReadings ReadSource(const SensorSource& source, std::optional<double> time
     throw Error(table.file(), "a column's unit belongs to another sensor than its name",
                 "correct the header or the file's name");
   }
-  SensorReadings readings{.unit_known = unit.has_value(), .file = table.file()};
+  SensorReadings readings{
+      .unit_known = unit.has_value(), .form = source.named.form, .file = table.file()};
   const SeriesLayout layout{*source.time, source.triple.columns, time_unit_ns,
                             false,        source.only,           source.held};
   for (const SeriesRow& row : ReadSeries(table, layout, findings)) {
@@ -127,14 +128,19 @@ std::array<SensorReadings, 3> ReadBestSources(std::vector<SensorSource> sources,
   std::array<SensorReadings, 3> best;
   for (const SensorSource& source : sources) {
     SensorReadings& kept = best[static_cast<int>(source.named.sensor)];
-    // Names do not tell: Android's accelerometer includes gravity, and Sensor Logger's does not.
+    // Names do not always tell: ROS's linear acceleration includes gravity, and Android's does not.
     const bool wanting = source.named.sensor == Sensor::kAccel && LacksGravity(kept.samples);
     if (!kept.samples.empty() && !wanting) continue;
     CheckNoRival(source, sources);
     SensorReadings readings = ReadSource(source, time_unit_ns, findings);
     if (kept.samples.empty() || !LacksGravity(readings.samples)) kept = std::move(readings);
   }
-  if (!best[0].unit_known && !best[1].unit_known) RestoreSigns(best[0].samples, best[1].samples);
+  auto& [gyro, accel, gravity] = best;
+  if (!gyro.unit_known && !accel.unit_known) RestoreSigns(gyro.samples, accel.samples);
+  if (accel.form == Form::kWithoutGravity && accel.unit_known == gravity.unit_known &&
+      MedianNorm(accel.samples) < 0.5 * MedianNorm(gravity.samples)) {
+    accel.samples = Add(accel.samples, gravity.samples);
+  }
   return best;
 }
 

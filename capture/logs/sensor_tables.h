@@ -19,6 +19,7 @@ std::vector<SensorSource> RequireSensorSources(std::vector<Table>& tables,
 struct SensorReadings {
   std::vector<ImuSample> samples;  // None if there is no such sensor.
   bool unit_known = false;         // Then they are in rad/s or m/s².
+  Form form = Form::kPlain;
   std::filesystem::path file;
 };
 

@@ -159,7 +159,12 @@ RawRows ParseRows(const Table& table, const SeriesLayout& layout) {
   for (int row = 0; row < table.RowCount(); ++row) {
     const std::vector<std::string_view> cells = table.Cells(row);
     if (table.IsCutOff(row) || !table.IsAligned(cells)) {
-      raw.skipped.push_back(row);
+      // Where rows name their sensor, another may have more values or fewer.
+      const bool others = layout.only && !table.IsCutOff(row) &&
+                          std::ssize(cells) > std::max(layout.time, layout.only->first) &&
+                          IsOtherSensors(table, cells, layout) &&
+                          ParseTime(cells[layout.time], table.decimal_mark());
+      if (!others) raw.skipped.push_back(row);
       continue;
     }
     if (IsOtherSensors(table, cells, layout)) continue;

@@ -46,7 +46,7 @@ std::string Swapped(std::string text, std::string_view from, std::string_view to
 
 // The pattern for each sample. $ns, $s and $days are its time, $late that of its arrival, and $k
 // its number. $w is the gyro, $a the acceleration, $g the same in g and $p in Apple's g; $l lacks
-// gravity and $v is the rest. Each is three numbers, or one as in $wx.
+// gravity and $v is the rest, as $r is of $g. Each is three numbers, or one as in $wx.
 std::string Each(const std::string& pattern, const std::string& between = "\n") {
   const ImuLog& log = SimulatedLog();
   std::string text;
@@ -58,9 +58,13 @@ std::string Each(const std::string& pattern, const std::string& between = "\n") 
     row = Swapped(row, "$late", std::to_string(ns / 1'000'000 + k % 4));
     row = Swapped(row, "$k", std::to_string(k));
     const Eigen::Vector3d a = log.accel_m_s2[k].value;
-    const std::map<std::string, Eigen::Vector3d> vectors = {
-        {"$w", log.gyro_rad_s[k].value}, {"$a", a},        {"$g", a / kStandardGravity},
-        {"$p", -a / kStandardGravity},   {"$l", 0.01 * a}, {"$v", 0.99 * a}};
+    const std::map<std::string, Eigen::Vector3d> vectors = {{"$r", a - a / kStandardGravity},
+                                                            {"$w", log.gyro_rad_s[k].value},
+                                                            {"$a", a},
+                                                            {"$g", a / kStandardGravity},
+                                                            {"$p", -a / kStandardGravity},
+                                                            {"$l", 0.01 * a},
+                                                            {"$v", 0.99 * a}};
     for (const auto& [name, v] : vectors) {
       if (row.find(name) == std::string::npos) continue;
       for (int axis = 0; axis < 3; ++axis) {
@@ -210,6 +214,12 @@ TEST_F(Loggers, ASensorsOwnTimeIsPreferred) {
                    Each("$late,$ns,$w,$a")}});
 }
 
+TEST_F(Loggers, AClockMayHaveAColonBeforeItsMilliseconds) {
+  const std::string log = "time,gFx,gFy,gFz\n00:00:01:990,0,0,1\n00:00:02:005,0,0,1\n";
+  const ImuLog imu = OpenLog({Save({{"a.csv", log}}) / "a.csv"}).imu;
+  EXPECT_EQ(imu.accel_m_s2.at(1).time_ns, 2'005'000'000);
+}
+
 TEST_F(Loggers, AColumnMayNameEachRowsSensor) {
   ExpectRead({{"a.csv", "t,sensor,x,y,z\n" + Each("$s,ACC,$a\n$s,GYR,$w\n$s,MAG,$v")}});
   ExpectRead({{"a.csv", "type,t,values[0],values[1],values[2]\n" +
@@ -217,6 +227,9 @@ TEST_F(Loggers, AColumnMayNameEachRowsSensor) {
   ExpectRead({{"a.csv", "t,name,value1,value2,value3\n" + Each("$s,android.sensor.gyroscope,$w") +
                             Each("$s,android.sensor.accelerometer,$a")}});
   ExpectRead({{"a.csv", "t,type,ax,ay,az,gx,gy,gz\n" + Each("$s,acc,$a,0,0,0\n$s,gyro,0,0,0,$w")}});
+  ExpectRead({{"a.csv", "t,type,x,y,z\n" + Each("$s,1,$a\n$s,4,$w\n$s,5,120\n$s,11,$l,1,0")}});
+  ExpectRead({{"accel.csv", "t,sensor_id,x,y,z\n" + Each("$s,1,$a")},
+              {"gyro.csv", "t,sensor_id,x,y,z\n" + Each("$s,1,$w")}});
   EXPECT_THAT(Refused({{"a.csv", "t,sensor,x,y,z\n" + Each("$s,acc1,$a\n$s,acc2,$a")}}),
               HasSubstr("'acc1' and 'acc2' are the same kind of sensor"));
 }
@@ -289,6 +302,9 @@ TEST_F(Loggers, SensorLoggersJsonHasItsPlatformsSignAndUnits) {
   ExpectRead(
       {{"a.json.zip", Zipped({{"a.json", start + rows("TotalAcceleration", "$a") + android}})}});
   ExpectRead({{"a.json", start + rows("Gravity", "$v") + android}});
+  // A steady 1 m/s² is as large as gravity in g.
+  ExpectRead({{"a.json", "[" + rows("Gyroscope", "$w") + rows("Accelerometer", "$g") +
+                             rows("Gravity", "$r") + android}});
   ExpectRead({{"a.json", start + rows("AccelerometerUncalibrated", "$p") +
                              Swapped(android, "android", "ios")}});
 }
