@@ -98,18 +98,18 @@ Sources FindLabels(const Table& table) {
   Sources sources;
   for (int column = 0; column < std::ssize(table.columns()) && sources.empty(); ++column) {
     if (!IsLabelName(table.columns()[column].name)) continue;
-    std::set<std::string_view> labels;
+    std::set<std::string> labels;
     for (int row = 0; row < table.RowCount() && labels.size() < kMostLabels; ++row) {
       const std::vector<std::string_view> cells = table.Cells(row);
-      if (table.IsAligned(cells) && !table.IsCutOff(row)) labels.insert(cells[column]);
+      if (table.IsAligned(cells) && !table.IsCutOff(row)) labels.insert(Lower(cells[column]));
     }
     // Under other names, such as "event", a number is not Android's.
     const std::string& name = table.columns()[column].name;
     const bool may_be_number = name == "type" || name.starts_with("sensor");
-    for (const std::string_view label : labels) {
+    for (const std::string& label : labels) {
       if (!may_be_number && ParseNumber(label)) continue;
       const std::optional<NamedSensor> named = SensorInLabel(label);
-      if (named) sources.push_back({&table, *named, {}, std::pair(column, std::string(label))});
+      if (named) sources.push_back({&table, *named, {}, std::pair(column, label)});
     }
   }
   return sources;

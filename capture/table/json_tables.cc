@@ -253,10 +253,13 @@ void AddLines(const fs::path& file, std::string_view text, JsonTables& tables,
   ReportSkipped(file, static_cast<int>(skipped.size()), skipped.front(), findings);
 }
 
-// Python writes NaN, which JSON does not have.
+// Python writes numbers that JSON does not have. An empty list is no number either, and fits.
 std::string WithoutNans(std::string text) {
-  for (std::size_t at = 0; (at = text.find("NaN", at)) != std::string::npos; ++at) {
-    if (at > 0 && Contains(" \t\n:,[", text.substr(at - 1, 1))) text.replace(at, 3, "[ ]");
+  for (const std::string_view word : {"NaN", "-Infinity", "Infinity"}) {
+    for (std::size_t at = 0; (at = text.find(word, at)) != std::string::npos; ++at) {
+      if (at == 0 || !Contains(" \t\n:,[", text.substr(at - 1, 1))) continue;
+      text.replace(at, word.size(), "[" + std::string(word.size() - 2, ' ') + "]");
+    }
   }
   return text;
 }

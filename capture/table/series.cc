@@ -146,7 +146,7 @@ struct RawRows {
 // In a log that interleaves its sensors, a row of another sensor leaves these cells blank.
 bool IsOtherSensors(const Table& table, const std::vector<std::string_view>& cells,
                     const SeriesLayout& layout) {
-  if (layout.only) return cells[layout.only->first] != layout.only->second;
+  if (layout.only) return Lower(cells[layout.only->first]) != Lower(layout.only->second);
   const auto blank = [&](int column) {
     return cells[column].empty() || Lower(cells[column]) == "nan";
   };
@@ -224,8 +224,10 @@ double ChooseTimeUnitNs(const Table& table, const SeriesLayout& layout, const Ra
   if (raw.times.front().is_date) return kSecondNs;
   if (layout.time_unit_ns) return *layout.time_unit_ns;
   const Column& column = table.columns()[layout.time];
-  const auto named = column.unit.empty() ? ParseTimeName(column.name).value_or(TimeName()).unit_ns
-                                         : TimeUnitNs(column.unit);
+  std::optional<double> named = TimeUnitNs(column.unit);
+  if (const auto name = ParseTimeName(column.name); name && column.unit.empty()) {
+    named = name->unit_ns;
+  }
   const std::optional<double> step = MedianStep(raw.times);
   if (!step) return named.value_or(1.0);
   if (named) {

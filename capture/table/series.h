@@ -21,7 +21,7 @@ struct SeriesLayout {
   std::optional<double> time_unit_ns;
   // One row per frame: rates are lower, and rows that repeat a time are kept.
   bool frames = false;
-  // Only rows that have this text in this column.
+  // Only rows that have this text in this column, in any letter case.
   std::optional<std::pair<int, std::string>> only;
   // Rows are written for other sensors too, so a time may repeat. Its last row counts.
   bool held = false;

@@ -225,7 +225,8 @@ void Table::FindHeader(const std::vector<Row>& lines, std::size_t first_data) {
   columns_.resize(width_);
   CellList units;
   for (std::size_t k = first_data; k-- > 0 && first_data - k < kSampleLines;) {
-    std::string_view line = Trim(TextOf(lines[k]));
+    std::string_view line = TextOf(lines[k]);  // A tab at its start is an empty cell.
+    if (IsComment(line)) line = Trim(line);
     line.remove_prefix(std::min(line.find_first_not_of("#%/"), line.size()));
     const CellList cells = SplitCells(line, delimiter_);
     const std::size_t named = FilledWidth(cells);
