@@ -122,12 +122,12 @@ struct RawRows {
 // In a log that interleaves its sensors, a row of another sensor leaves these cells blank.
 bool IsOtherSensors(const Table& table, const std::vector<std::string_view>& cells,
                     const SeriesLayout& layout) {
-  if (layout.only) return cells[layout.only->first] != layout.only->second;
+  if (layout.only) return Lower(cells[layout.only->first]) != Lower(layout.only->second);
   const auto blank = [&](int column) {
     return cells[column].empty() || Lower(cells[column]) == "nan";
   };
   return !layout.values.empty() && std::all_of(layout.values.begin(), layout.values.end(), blank) &&
-         CountNumbers(cells, table.decimal_mark()) > 3;
+         (table.is_sparse() || CountNumbers(cells, table.decimal_mark()) > 3);
 }
 
 RawRows ParseRows(const Table& table, const SeriesLayout& layout) {
@@ -135,7 +135,12 @@ RawRows ParseRows(const Table& table, const SeriesLayout& layout) {
   for (int row = 0; row < table.RowCount(); ++row) {
     const std::vector<std::string_view> cells = table.Cells(row);
     if (table.IsCutOff(row) || !table.IsAligned(cells)) {
-      raw.skipped.push_back(row);
+      // Where rows name their sensor, another may have more values or fewer.
+      const bool others = layout.only && !table.IsCutOff(row) &&
+                          std::ssize(cells) > std::max(layout.time, layout.only->first) &&
+                          IsOtherSensors(table, cells, layout) &&
+                          ParseTime(cells[layout.time], table.decimal_mark());
+      if (!others) raw.skipped.push_back(row);
       continue;
     }
     if (IsOtherSensors(table, cells, layout)) continue;
@@ -147,6 +152,11 @@ RawRows ParseRows(const Table& table, const SeriesLayout& layout) {
       if (value && std::abs(*value) < kLargestValue) parsed.values.push_back(*value);
     }
     if (time && parsed.values.size() == layout.values.size()) {
+      if (layout.held && !raw.times.empty() && raw.times.back().whole == time->whole &&
+          raw.times.back().fraction == time->fraction) {
+        raw.rows.pop_back();
+        raw.times.pop_back();
+      }
       raw.rows.push_back(std::move(parsed));
       raw.times.push_back(*time);
     } else {
@@ -190,7 +200,10 @@ double ChooseTimeUnitNs(const Table& table, const SeriesLayout& layout, const Ra
   if (raw.times.front().is_date) return kSecondNs;
   if (layout.time_unit_ns) return *layout.time_unit_ns;
   const Column& column = table.columns()[layout.time];
-  const auto named = column.unit.empty() ? UnitInName(column.name) : TimeUnitNs(column.unit);
+  std::optional<double> named = TimeUnitNs(column.unit);
+  if (const auto name = ParseTimeName(column.name); name && column.unit.empty()) {
+    named = name->unit_ns;
+  }
   const std::optional<double> step = MedianStep(raw.times);
   if (!step) return named.value_or(1.0);
   if (named) {
@@ -242,17 +255,6 @@ std::vector<SeriesRow> ReadSeries(const Table& table, const SeriesLayout& layout
                   table.Line(*std::min_element(raw.skipped.begin(), raw.skipped.end())), findings);
   }
   return rows;
-}
-
-std::optional<double> TimeUnitNs(std::string_view unit) {
-  if (unit.ends_with("econds")) unit.remove_suffix(1);
-  if (unit.ends_with("econd")) unit.remove_suffix(3);
-  if (unit.ends_with("sec")) unit.remove_suffix(2);
-  if (unit == "s") return 1e9;
-  if (unit == "ms" || unit == "millis") return 1e6;
-  if (unit == "us" || unit == "micros") return 1e3;
-  if (unit == "ns" || unit == "nanos") return 1.0;
-  return std::nullopt;
 }
 
 std::optional<int> FindTimeColumn(const Table& table) {
