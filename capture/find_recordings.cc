@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <set>
 
+#include "capture/files/chapters.h"
 #include "capture/files/limits.h"
 #include "capture/formats/format.h"
 #include "capture/ingest.h"
@@ -103,6 +104,18 @@ std::vector<RecordingSource> FindRecordings(const fs::path& path) {
   for (Found& one : found) sources.push_back(std::move(one.source));
   std::ranges::stable_sort(sources, {}, &RecordingSource::name);
   return sources;
+}
+
+void DropLaterChapters(std::vector<RecordingSource>& sources) {
+  std::set<fs::path> later;
+  for (const RecordingSource& source : sources) {
+    for (const fs::path& chapter : ChaptersAfter(source.path)) {
+      later.insert(chapter.lexically_normal());
+    }
+  }
+  std::erase_if(sources, [&](const RecordingSource& source) {
+    return later.contains(source.path.lexically_normal());
+  });
 }
 
 }  // namespace plumbline::capture

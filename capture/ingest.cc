@@ -84,7 +84,7 @@ void ReadLogAlone(const fs::path& path, Intake& intake) {
     return fs::equivalent(file, path, error);
   };
   if (std::ranges::any_of(intake.files, is_this)) return;  // It came with an earlier one.
-  if (std::ranges::any_of(Folder(ParentOf(path)).Videos(), is_this)) {
+  if (!IsFolder(path) && IsVideoFile(path)) {
     intake.OpenVideo(path);
     if (ReadEmbeddedLog(intake)) return;
     throw Error(path, "this video holds no IMU log", "name the log itself");
@@ -143,7 +143,11 @@ void WithUsersPaths(const Intake& intake, const auto& read) {
 
 OpenedRecording OpenRecording(const RecordingSource& source, const IngestOptions& options) {
   Intake intake{.options = options};
-  WithUsersPaths(intake, [&] { Read(source, intake); });
+  WithUsersPaths(intake, [&] {
+    Read(source, intake);
+    if (!intake.video) return;
+    std::ranges::move(JudgeVideo(*intake.video), std::back_inserter(intake.recording.findings));
+  });
   OpenedRecording opened{.recording = std::move(intake.recording), .files = InputFiles(intake)};
   opened.recording.name = source.name;
   if (intake.video) {

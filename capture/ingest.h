@@ -23,6 +23,9 @@ struct RecordingSource {
 // For loose files, pass the video here and both files in IngestOptions.
 std::vector<RecordingSource> FindRecordings(const std::filesystem::path& path);
 
+// Drops the chapters that are read with another of the sources, as `*.MP4` names them.
+void DropLaterChapters(std::vector<RecordingSource>& sources);
+
 struct OpenedRecording {
   Recording recording;
   std::unique_ptr<PacketSource> video;       // Null without one. Keeps an unpacked zip alive.

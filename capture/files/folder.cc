@@ -1,9 +1,12 @@
 #include "capture/files/folder.h"
 
 #include <algorithm>
+#include <set>
 #include <string>
 
+#include "capture/files/chapters.h"
 #include "capture/files/text.h"
+#include "common/system/files.h"
 
 namespace plumbline::capture {
 namespace {
@@ -23,6 +26,34 @@ std::string SortKey(const std::string& name) {
     at += length;
   }
   return key;
+}
+
+bool HasExtension(const fs::path& file, std::string_view list) {
+  return file.has_extension() && Contains(list, Lower(file.extension().native()) + " ");
+}
+
+constexpr std::string_view kUsualVideos = ".mp4 .mov .m4v .mkv .webm .avi .3gp ";
+constexpr std::string_view kOtherVideos =
+    ".mts .m2ts .m2t .mpg .mpeg .vob .mod .m2v .3g2 .qt .flv .f4v .wmv .asf .ogv .mxf .dv .nut "
+    ".y4m .ivf .h264 .264 .avc .h265 .265 .hevc .mjpeg .mjpg ";
+// Sound, stills and previews in a video's container, and what is too common to look into.
+constexpr std::string_view kNoVideos =
+    ".m4a .mka .aac .3ga .heic .heif .avif .cr3 .lrv .lrf .jpg .jpeg .png .json .csv .txt ";
+
+bool StartsLikeVideo(const fs::path& file) {
+  constexpr std::size_t kTsPacketBytes = 188;
+  std::error_code error;
+  if (HasExtension(file, kNoVideos) || !fs::is_regular_file(file, error)) return false;
+  std::string start = common::ReadFirstBytes(file, 3 * kTsPacketBytes);
+  start.resize(3 * kTsPacketBytes);
+  return start.substr(4, 4) == "ftyp" || start.starts_with("\x1A\x45\xDF\xA3") ||
+         start.substr(8, 4) == "AVI " ||
+         (start[0] == 'G' && start[kTsPacketBytes] == 'G' && start[2 * kTsPacketBytes] == 'G');
+}
+
+// TypeScript has MPEG-TS's extension.
+bool HasOtherVideoName(const fs::path& file) {
+  return HasExtension(file, kOtherVideos) || (HasExtension(file, ".ts ") && StartsLikeVideo(file));
 }
 
 }  // namespace
@@ -67,10 +98,27 @@ std::vector<fs::path> Folder::EndingIn(std::initializer_list<std::string_view> e
 }
 
 std::vector<fs::path> Folder::Videos() const {
-  return EndingIn({".mp4", ".mov", ".m4v", ".mkv", ".webm", ".avi", ".3gp"});
+  std::set<fs::path> usual_stems;
+  for (const fs::path& file : files_) {
+    if (HasExtension(file, kUsualVideos)) usual_stems.insert(file.stem());
+  }
+  std::vector<fs::path> videos;
+  std::ranges::copy_if(files_, std::back_inserter(videos), [&](const fs::path& file) {
+    return HasExtension(file, kUsualVideos) ||
+           (!usual_stems.contains(file.stem()) && HasOtherVideoName(file));
+  });
+  if (videos.empty() && !Has("images")) {
+    std::ranges::copy_if(files_, std::back_inserter(videos), StartsLikeVideo);
+  }
+  std::erase_if(videos, [&](const fs::path& file) { return ChaptersWith(file, *this)[0] != file; });
+  return videos;
 }
 
 std::vector<fs::path> Folder::Images() const { return EndingIn({".jpg", ".jpeg", ".png"}); }
+
+bool IsVideoFile(const fs::path& path) {
+  return HasExtension(path, kUsualVideos) || HasOtherVideoName(path) || StartsLikeVideo(path);
+}
 
 bool IsFolder(const fs::path& path) {
   std::error_code error;

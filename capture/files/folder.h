@@ -25,6 +25,7 @@ class Folder {
   std::filesystem::path operator/(std::string_view name) const;
 
   std::vector<std::filesystem::path> EndingIn(std::initializer_list<std::string_view> ends) const;
+  // One file for each recording: of chapters the first, and no other format's copy of an MP4.
   std::vector<std::filesystem::path> Videos() const;
   std::vector<std::filesystem::path> Images() const;
 
@@ -33,6 +34,9 @@ class Folder {
   std::vector<std::filesystem::path> files_;
   std::vector<std::filesystem::path> folders_;
 };
+
+// By its extension, or else by its first bytes.
+bool IsVideoFile(const std::filesystem::path& path);
 
 bool IsFolder(const std::filesystem::path& path);
 

@@ -50,11 +50,43 @@ void SetFieldOfView(const Telemetry& telemetry, Intake& intake) {
   intake.SetLens({telemetry.fisheye, {focal_px, focal_px}, centre_px});
 }
 
+// How many gyro samples the camera had taken by the end of a payload, if that tells.
+std::optional<double> GyroTotal(const TelemetryPacket& payload, const std::filesystem::path& file) {
+  for (const GpmfItem& device : ParseGpmfItems(payload.bytes, file)) {
+    for (const GpmfItem& stream : device.children) {
+      const std::vector<double> total = stream.Numbers("TSMP");
+      if (stream.Find("GYRO") != nullptr && !total.empty()) return total[0];
+    }
+  }
+  return std::nullopt;
+}
+
+// Whether payload `next` follows on from those before it, as far as the camera's count tells.
+bool CountRunsOn(const Video& video, std::size_t next) {
+  constexpr double kMostPayloads = 3.5;  // Between two totals, where a couple were lost.
+  if (next == 0 || next >= video.gpmf.size()) return true;
+  const std::optional<double> before = GyroTotal(video.gpmf[next - 1], video.path);
+  const std::optional<double> after = GyroTotal(video.gpmf[next], video.path);
+  if (!before || !after) return true;
+  return *after > *before && *after - *before < kMostPayloads * *before / next;
+}
+
+void CheckChaptersContinue(const Video& video) {
+  std::filesystem::path before = video.path;
+  for (const Chapter& chapter : video.later_chapters) {
+    if (!CountRunsOn(video, chapter.first_gpmf)) {
+      throw NotNextChapter(chapter.path, before, "its telemetry is from another time");
+    }
+    before = chapter.path;
+  }
+}
+
 }  // namespace
 
 bool ReadEmbeddedLog(Intake& intake) {
   const Video& video = *intake.video;
   const bool gopro = !video.gpmf.empty();
+  CheckChaptersContinue(video);
   Telemetry telemetry = gopro ? ParseGpmf(video.gpmf, ReadGpmfSettings(video.path), video.path)
                               : ParseCamm(video.camm);
   if (telemetry.imu.gyro_rad_s.empty() && telemetry.imu.accel_m_s2.empty()) return false;

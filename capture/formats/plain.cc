@@ -151,7 +151,8 @@ void ReadLooseVideo(const fs::path& video, Intake& intake) {
   } else if (const std::optional<fs::path> companion = CompanionOf(video, folder)) {
     ReadLog(*companion, intake);
   } else if (!ReadEmbeddedLog(intake)) {
-    if (folder.Videos().size() > 1 || !HoldsLog(folder)) throw NoLog(video);
+    const std::size_t own_files = 1 + intake.options.later_videos.size();
+    if (folder.Videos().size() > own_files || !HoldsLog(folder)) throw NoLog(video);
     ReadFolder(folder, intake);
   }
   if (intake.recording.frames.empty()) UseVideoTimes(intake);

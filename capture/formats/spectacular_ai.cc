@@ -129,7 +129,10 @@ void ReadSpectacularAi(const Folder& folder, Intake& intake) {
   intake.log = folder / "data.jsonl";
   const Lines lines = ReadLines(intake);
   intake.DeclareUnits(AccelSign::kUp);
-  intake.OpenVideo(folder.Find({"data.mkv", "data.mov", "data.avi"}).value_or(folder / "data.mp4"));
+  const std::vector<fs::path> videos = folder.Videos();  // Other cameras' are data2 and so on.
+  const auto own = std::ranges::find(
+      videos, "data", [](const fs::path& video) { return Lower(video.stem().native()); });
+  intake.OpenVideo(own != videos.end() ? *own : folder / "data.mp4");
   UseNumberedFrames(intake.log, lines.frames, 0, intake);
   if (const std::optional<fs::path> file = folder.Find({"calibration.json"})) {
     const Node calibration = ParseJson(intake.ReadText(*file), *file);

@@ -102,6 +102,11 @@ std::optional<IndexPairs> PairByIntervals(const Video& video,
 
 void UseImageNames(std::optional<double> unit_ns, Intake& intake) {
   const fs::path& folder = intake.video->path;
+  if (!IsFolder(folder)) {
+    throw Error(folder, "the video stores neither frame times nor a frame rate",
+                "put it in a folder with the log and a frames.csv, or give it a rate: ffmpeg -r 30 "
+                "-i FILE -c copy video.mp4");
+  }
   const std::vector<fs::path> images = Folder(folder).Images();
   std::string names;
   for (const fs::path& image : images) names += image.stem().string() + "\n";

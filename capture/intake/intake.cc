@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "capture/camera/geometry.h"
+#include "capture/files/chapters.h"
 #include "capture/files/file.h"
 #include "capture/files/text.h"
 #include "schema/error.h"
@@ -22,6 +23,7 @@ void Adopt(Video video, Intake& intake) {
   intake.recording.width = video.packets->Stream().width;
   intake.recording.height = video.packets->Stream().height;
   intake.recording.rotation_tag_deg = video.rotation_tag_deg;
+  intake.recording.mirror_tag = video.mirror_tag;
   intake.video = std::move(video);
 }
 
@@ -71,7 +73,7 @@ void Intake::OpenVideo(const fs::path& own) {
   if (log_only) throw LogIsComplete();
   if (video) return;
   const fs::path& path = options.video.empty() ? own : options.video;
-  if (IsFolder(path)) {
+  if (IsFolder(path) && options.later_videos.empty()) {
     const std::vector<fs::path> images = Folder(path).Images();
     if (images.empty()) {
       throw Error(path, "the folder holds no JPEG or PNG images", "name the video with --video");
@@ -79,8 +81,11 @@ void Intake::OpenVideo(const fs::path& own) {
     return AdoptImages(images, *this);
   }
   if (options.video.empty() && !fs::exists(path)) throw NoVideo(path);
-  files.push_back(path);
-  Adopt(OpenVideoFile(path), *this);
+  std::vector<fs::path> chapters =
+      options.later_videos.empty() ? ChaptersAfter(path) : options.later_videos;
+  chapters.insert(chapters.begin(), path);
+  files.insert(files.end(), chapters.begin(), chapters.end());
+  Adopt(OpenChapters(chapters), *this);
 }
 
 void Intake::OpenVideoIn(const Folder& folder) {
@@ -134,7 +139,8 @@ std::optional<fs::path> FindVideo(const Folder& folder) {
     throw Error(folder.path(),
                 fmt::format("there are {} videos, such as {} and {}", videos.size(),
                             videos[0].filename().string(), videos[1].filename().string()),
-                "name the one that belongs to the log with --video");
+                "name the one that belongs to the log with --video, or each in order if they are "
+                "parts of one recording");
   }
   return videos.empty() ? folder.Find({"images"}) : videos[0];
 }

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace plumbline::capture {
 
@@ -17,6 +18,8 @@ struct IngestOptions {
   std::optional<AccelSign> accel_sign;  // Of the log as written; overrides the format's.
   std::filesystem::path masks;          // A PNG or a folder of them, for FrameMasks.
   std::filesystem::path scratch_dir;    // For unpacking zips. Empty: the system's.
+  // The files that continue `video`, in order. Empty: those that GoPro's naming tells.
+  std::vector<std::filesystem::path> later_videos;
 };
 
 }  // namespace plumbline::capture

@@ -22,8 +22,8 @@ BareImage ReadImage(const fs::path& file) {
   return std::move(*image);
 }
 
-// Decodes the file as it is, for its pixel format and EXIF orientation. Returns the rotation tag.
-int DescribeFirstImage(const fs::path& file, VideoStream& stream) {
+// Decodes the file as it is, for its pixel format and EXIF orientation.
+common::DisplayTag DescribeFirstImage(const fs::path& file, VideoStream& stream) {
   const auto codec = common::OpenCodec({.codec = ReadImage(file).codec}, 1);
   const auto frame = common::Own(av_frame_alloc());
   const std::string bytes = ReadBytes(file);
@@ -41,7 +41,7 @@ int DescribeFirstImage(const fs::path& file, VideoStream& stream) {
   parameters.color_range = frame->color_range;
   parameters.color_space = frame->colorspace;
   common::ReadParameters(parameters, stream);
-  return common::RotationTagDeg(*frame);
+  return common::DisplayTagOf(*frame);
 }
 
 class ImageFiles : public common::FilePackets {
@@ -75,7 +75,9 @@ class ImageFiles : public common::FilePackets {
 Video OpenImages(std::vector<fs::path> files) {
   Video video{.path = files.at(0).parent_path(), .timed = false};
   VideoStream stream{.tick_denominator = 30};  // Nominal: the recording has the real times.
-  video.rotation_tag_deg = DescribeFirstImage(files[0], stream);
+  const common::DisplayTag tag = DescribeFirstImage(files[0], stream);
+  video.rotation_tag_deg = tag.clockwise_deg;
+  video.mirror_tag = tag.mirror;
   video.stored_count = static_cast<int>(files.size());
   for (int k = 0; k < video.stored_count; ++k) {
     stream.packets.push_back({k, k, true});

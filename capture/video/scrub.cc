@@ -179,11 +179,15 @@ std::vector<std::uint8_t> ScrubPacket(const VideoStream& stream, std::vector<std
   }
   const bool hevc = stream.codec == "hevc";
   if (!hevc && stream.codec != "h264") return bytes;
-  const std::size_t length_field = hevc ? kHvccHeaderBytes - 1 : 4;
-  if (stream.extradata.size() <= length_field || View(stream.extradata).starts_with({"\0\0", 2})) {
-    return ToBytes(ScrubAnnexB(View(bytes), hevc));
-  }
-  return ToBytes(ScrubLengthPrefixed(View(bytes), hevc, (stream.extradata[length_field] & 3) + 1));
+  const int length_bytes = UnitLengthBytes(stream.codec, stream.extradata);
+  return ToBytes(length_bytes == 0 ? ScrubAnnexB(View(bytes), hevc)
+                                   : ScrubLengthPrefixed(View(bytes), hevc, length_bytes));
+}
+
+int UnitLengthBytes(std::string_view codec, const std::vector<std::uint8_t>& extradata) {
+  const std::size_t field = codec == "hevc" ? kHvccHeaderBytes - 1 : 4;
+  if (extradata.size() <= field || View(extradata).starts_with({"\0\0", 2})) return 0;
+  return (extradata[field] & 3) + 1;
 }
 
 std::vector<std::uint8_t> ScrubExtradata(std::string_view codec, std::vector<std::uint8_t> bytes) {

@@ -16,6 +16,9 @@ namespace plumbline::capture {
 std::vector<std::uint8_t> ScrubPacket(const VideoStream& stream, std::vector<std::uint8_t> bytes);
 std::vector<std::uint8_t> ScrubExtradata(std::string_view codec, std::vector<std::uint8_t> bytes);
 
+// How many bytes give the length of each unit of H.264 or HEVC. 0 if start codes part them instead.
+int UnitLengthBytes(std::string_view codec, const std::vector<std::uint8_t>& extradata);
+
 struct BareImage {
   std::string codec;
   int width = 0;

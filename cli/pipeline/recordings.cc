@@ -38,6 +38,7 @@ std::vector<capture::RecordingSource> SelectRecordings(const Arguments& argument
     for (capture::RecordingSource& source : capture::FindRecordings(path))
       sources.push_back(std::move(source));
   }
+  capture::DropLaterChapters(sources);
   if (!arguments.sequences.empty()) KeepNamed(arguments.sequences, sources);
   if (sources.size() > 1 && (!loose.video.empty() || arguments.reconstruct.model_dir)) {
     throw UsageError(fmt::format("--video and --model fit one recording, not {}", sources.size()));

@@ -110,7 +110,14 @@ SharedFlags SharedFlagsOf(Arguments& arguments) {
 Flags IngestFlags(Arguments& arguments) {
   capture::IngestOptions& options = arguments.ingest;
   return ForTasks({
-      Text("--video", "FILE", options.video, "A loose video, or a folder of images."),
+      {.name = "--video",
+       .value = "FILE",
+       .help = "A loose video, or a folder of images. Repeat it for a video in several files.",
+       .set =
+           [&options](const std::string& text) {
+             (options.video.empty() ? options.video : options.later_videos.emplace_back()) = text;
+           },
+       .repeats = true},
       Text("--imu", "FILE", options.imu, "A loose IMU log, or an app's export."),
       Text("--columns", "LIST", options.columns,
            "The log's columns in order, where their names do not tell: t[ms],-,ax,ay,az,gx,gy,gz."),

@@ -58,8 +58,9 @@ class Decoder : public FrameSource {
     }
     held_frame_.reset();
     if (!ReceiveUpTo(packet) || picture_->decode_error_flags != 0) {
-      throw Error(Where(frame), "the picture is damaged",
-                  "copy the video from the device again, or cut it before this frame");
+      throw Error(Where(frame), "the picture is damaged, or coded in a way that libav cannot read",
+                  "if it plays elsewhere, convert the video to H.264; otherwise copy it from the "
+                  "device again, or cut it before this frame");
     }
     const VideoStream& stream = source_.Stream();
     if (picture_->width != stream.width || picture_->height != stream.height) {
@@ -90,9 +91,7 @@ class Decoder : public FrameSource {
   // Each picture is labelled with its packet, so one that fails is missed and cannot shift others.
   void SendNext() {
     if (next_packet_ < std::ssize(packets_)) {
-      const std::vector<std::uint8_t> bytes = source_.Read(next_packet_);
-      const auto packet = MakePacket(bytes, next_packet_, packets_[next_packet_].keyframe);
-      if (!bytes.empty()) avcodec_send_packet(codec_.get(), packet.get());  // Empty means the end.
+      SendPacket(source_, next_packet_, *codec_);
     } else {
       avcodec_send_packet(codec_.get(), nullptr);
     }

@@ -9,6 +9,7 @@ extern "C" {
 #include <cmath>
 #include <cstring>
 #include <mutex>
+#include <numbers>
 
 #include "schema/error.h"
 
@@ -20,13 +21,26 @@ namespace {
 
 using DisplayMatrix = std::array<std::int32_t, 9>;
 
-int ClockwiseDeg(const std::uint8_t* display_matrix) {
-  if (display_matrix == nullptr) return 0;
+constexpr std::string_view kPaletteMark = "Palette!";
+
+DisplayTag ReadDisplayMatrix(const std::uint8_t* display_matrix) {
+  if (display_matrix == nullptr) return {};
   DisplayMatrix matrix{};
   std::memcpy(matrix.data(), display_matrix, sizeof matrix);
-  const double anticlockwise_deg = av_display_rotation_get(matrix.data());
-  if (!std::isfinite(anticlockwise_deg)) return 0;
-  return static_cast<int>((4 - std::lround(anticlockwise_deg / 90)) % 4 * 90);
+  const bool mirror = std::int64_t{matrix[0]} * matrix[4] < std::int64_t{matrix[1]} * matrix[3];
+  const double sign = mirror ? -1 : 1;  // The first row is where the picture's x axis goes.
+  const double turns = std::atan2(sign * matrix[1], sign * matrix[0]) / (std::numbers::pi / 2);
+  return {mirror, static_cast<int>((std::lround(turns) + 4) % 4 * 90)};
+}
+
+// With its mark. Empty if there is none.
+std::span<const std::uint8_t> KeptPalette(const VideoStream& stream) {
+  const std::span bytes = stream.extradata;
+  const std::size_t size = AVPALETTE_SIZE + kPaletteMark.size();
+  if (bytes.size() < size || !std::ranges::equal(bytes.last(kPaletteMark.size()), kPaletteMark)) {
+    return {};
+  }
+  return bytes.last(size);
 }
 
 std::string NameOrEmpty(const char* name) {
@@ -72,16 +86,20 @@ void WriteParameters(const VideoStream& stream, AVCodecParameters& parameters) {
   parameters.codec_id = descriptor != nullptr ? descriptor->id : AV_CODEC_ID_NONE;
   parameters.width = stream.width;
   parameters.height = stream.height;
+  parameters.format = av_get_pix_fmt(stream.pixel_format.c_str());
+  parameters.codec_tag = static_cast<std::uint32_t>(stream.codec_tag);
+  parameters.bits_per_coded_sample = stream.bits_per_coded_sample;
   SetByName(stream.colour_range, av_color_range_from_name, parameters.color_range);
   SetByName(stream.colour_primaries, av_color_primaries_from_name, parameters.color_primaries);
   SetByName(stream.colour_transfer, av_color_transfer_from_name, parameters.color_trc);
   SetByName(stream.colour_space, av_color_space_from_name, parameters.color_space);
-  if (stream.extradata.empty()) return;
-  parameters.extradata = static_cast<std::uint8_t*>(
-      av_mallocz(stream.extradata.size() + AV_INPUT_BUFFER_PADDING_SIZE));
+  const std::size_t size = stream.extradata.size() - KeptPalette(stream).size();
+  if (size == 0) return;
+  parameters.extradata =
+      static_cast<std::uint8_t*>(av_mallocz(size + AV_INPUT_BUFFER_PADDING_SIZE));
   if (parameters.extradata == nullptr) throw std::bad_alloc();
-  std::ranges::copy(stream.extradata, parameters.extradata);
-  parameters.extradata_size = static_cast<int>(stream.extradata.size());
+  std::copy_n(stream.extradata.begin(), size, parameters.extradata);
+  parameters.extradata_size = static_cast<int>(size);
 }
 
 void ReadParameters(const AVCodecParameters& parameters, VideoStream& stream) {
@@ -94,6 +112,10 @@ void ReadParameters(const AVCodecParameters& parameters, VideoStream& stream) {
   stream.colour_primaries = NameOrEmpty(av_color_primaries_name(parameters.color_primaries));
   stream.colour_transfer = NameOrEmpty(av_color_transfer_name(parameters.color_trc));
   stream.colour_space = NameOrEmpty(av_color_space_name(parameters.color_space));
+  // These are copied into other containers, which have tags of their own.
+  if (stream.codec == "h264" || stream.codec == "hevc") return;
+  stream.codec_tag = parameters.codec_tag;
+  stream.bits_per_coded_sample = parameters.bits_per_coded_sample;
 }
 
 LibavPtr<AVPacket> MakePacket(std::span<const std::uint8_t> bytes, std::int64_t pts,
@@ -107,7 +129,13 @@ LibavPtr<AVPacket> MakePacket(std::span<const std::uint8_t> bytes, std::int64_t 
   return packet;
 }
 
-LibavPtr<AVCodecContext> OpenCodec(const VideoStream& stream, int threads) {
+void KeepPalette(std::span<const std::uint8_t> palette, VideoStream& stream) {
+  if (palette.size() != AVPALETTE_SIZE) return;
+  std::ranges::copy(palette, std::back_inserter(stream.extradata));
+  std::ranges::copy(kPaletteMark, std::back_inserter(stream.extradata));
+}
+
+LibavPtr<AVCodecContext> OpenCodec(const VideoStream& stream, int threads, int exported) {
   SilenceLibav();
   const auto parameters = Own(avcodec_parameters_alloc());
   WriteParameters(stream, *parameters);
@@ -120,27 +148,42 @@ LibavPtr<AVCodecContext> OpenCodec(const VideoStream& stream, int threads) {
   if (avcodec_parameters_to_context(codec.get(), parameters.get()) < 0) throw std::bad_alloc();
   codec->max_pixels = kMaxImagePixels;
   codec->thread_count = threads;
+  codec->export_side_data = exported;
   if (const int code = avcodec_open2(codec.get(), decoder, nullptr); code < 0) {
-    throw Error("video", "its header is damaged (" + LibavMessage(code) + ")",
-                "copy it from the device again");
+    throw Error(
+        "video",
+        "libav cannot decode this kind of " + stream.codec + " (" + LibavMessage(code) + ")",
+        "if it plays elsewhere, convert it to H.264; otherwise copy it again");
   }
   return codec;
 }
 
-int RotationTagDeg(const AVStream& track) {
+int SendPacket(PacketSource& source, int index, AVCodecContext& codec) {
+  const std::vector<std::uint8_t> bytes = source.Read(index);
+  if (bytes.empty()) return 0;  // To a decoder that would mean the end.
+  const auto packet = MakePacket(bytes, index, source.Stream().packets[index].keyframe);
+  if (const auto palette = KeptPalette(source.Stream()); !palette.empty()) {
+    std::uint8_t* side = av_packet_new_side_data(packet.get(), AV_PKT_DATA_PALETTE, AVPALETTE_SIZE);
+    if (side == nullptr) throw std::bad_alloc();
+    std::copy_n(palette.begin(), AVPALETTE_SIZE, side);
+  }
+  return avcodec_send_packet(&codec, packet.get());
+}
+
+DisplayTag DisplayTagOf(const AVStream& track) {
 #if PLUMBLINE_CODED_SIDE_DATA
   const AVPacketSideData* side =
       av_packet_side_data_get(track.codecpar->coded_side_data, track.codecpar->nb_coded_side_data,
                               AV_PKT_DATA_DISPLAYMATRIX);
-  return ClockwiseDeg(side != nullptr ? side->data : nullptr);
+  return ReadDisplayMatrix(side != nullptr ? side->data : nullptr);
 #else
-  return ClockwiseDeg(av_stream_get_side_data(&track, AV_PKT_DATA_DISPLAYMATRIX, nullptr));
+  return ReadDisplayMatrix(av_stream_get_side_data(&track, AV_PKT_DATA_DISPLAYMATRIX, nullptr));
 #endif
 }
 
-int RotationTagDeg(const AVFrame& picture) {
+DisplayTag DisplayTagOf(const AVFrame& picture) {
   const AVFrameSideData* side = av_frame_get_side_data(&picture, AV_FRAME_DATA_DISPLAYMATRIX);
-  return ClockwiseDeg(side != nullptr ? side->data : nullptr);
+  return ReadDisplayMatrix(side != nullptr ? side->data : nullptr);
 }
 
 void SetRotationTag(int clockwise_deg, AVStream& track) {

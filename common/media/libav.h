@@ -57,12 +57,25 @@ void WriteParameters(const VideoStream& stream, AVCodecParameters& parameters);
 
 LibavPtr<AVPacket> MakePacket(std::span<const std::uint8_t> bytes, std::int64_t pts, bool keyframe);
 
-// Throws Error if no decoder is installed for the stream.
-LibavPtr<AVCodecContext> OpenCodec(const VideoStream& stream, int threads);
+// Some containers hold the colours of a paletted video apart from its packets. This keeps them at
+// the end of the stream's extradata, where SendPacket finds them.
+void KeepPalette(std::span<const std::uint8_t> palette, VideoStream& stream);
 
-// The clockwise rotation that a player should apply: 0, 90, 180 or 270.
-int RotationTagDeg(const AVStream& track);
-int RotationTagDeg(const AVFrame& picture);
+// Throws Error if no decoder is installed for the stream. `exported` are AV_CODEC_EXPORT_DATA
+// flags.
+LibavPtr<AVCodecContext> OpenCodec(const VideoStream& stream, int threads, int exported = 0);
+
+// Gives the decoder a packet, with its index for a pts. Returns libav's code.
+int SendPacket(PacketSource& source, int index, AVCodecContext& codec);
+
+// What a player should do: first flip the picture left to right, then turn it.
+struct DisplayTag {
+  bool mirror = false;
+  int clockwise_deg = 0;  // 0, 90, 180 or 270.
+};
+
+DisplayTag DisplayTagOf(const AVStream& track);
+DisplayTag DisplayTagOf(const AVFrame& picture);
 void SetRotationTag(int clockwise_deg, AVStream& track);
 
 }  // namespace plumbline::common

@@ -21,8 +21,11 @@ Mp4Writer::Mp4Writer(const std::filesystem::path& path, const VideoStream& strea
   if (track == nullptr) throw std::bad_alloc();
   track->time_base = {1, kTicksPerSecond};
   WriteParameters(stream, *track->codecpar);
-  // Apple's players refuse HEVC under the default tag.
-  if (stream.codec == "hevc") track->codecpar->codec_tag = MKTAG('h', 'v', 'c', '1');
+  // Apple's players refuse HEVC under the default tag. But this one drops the headers in a stream
+  // with start codes, which may change.
+  if (stream.codec == "hevc" && !stream.extradata.empty() && stream.extradata[0] != 0) {
+    track->codecpar->codec_tag = MKTAG('h', 'v', 'c', '1');
+  }
   if (options.rotation_tag_deg != 0) SetRotationTag(options.rotation_tag_deg, *track);
   // The prefix keeps a name with a colon from being taken for a protocol.
   Check(avio_open(&context->pb, ("file:" + path.string()).c_str(), AVIO_FLAG_WRITE));

@@ -86,7 +86,8 @@ std::string Part(std::string_view heading, std::string_view intro_html, std::str
 }
 
 std::string SamplesIntro(const Sequence& sequence, std::span<const FrameInfo> frames) {
-  const int turns = UprightQuarterTurns(frames, sequence.recording.rotation_tag_deg);
+  const int turns = UprightQuarterTurns(frames, sequence.recording.rotation_tag_deg,
+                                        sequence.recording.mirror_tag);
   std::string legend;
   for (const IgnoredTracks& kind : IgnoredTracksOf(sequence)) {
     legend += DotLegendEntry(fmt::format("{} tracks", kind.label), {kind.colour, 7});

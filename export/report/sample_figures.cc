@@ -157,7 +157,8 @@ std::string SampleFigure(const Sequence& sequence, const FrameInfo& frame, int n
 
 std::string SampleFigures(const Sequence& sequence, std::span<const FrameInfo> frames,
                           PacketSource& video) {
-  const int quarter_turns = UprightQuarterTurns(frames, sequence.recording.rotation_tag_deg);
+  const int quarter_turns = UprightQuarterTurns(frames, sequence.recording.rotation_tag_deg,
+                                                sequence.recording.mirror_tag);
   std::string html;
   try {
     const std::unique_ptr<FrameSource> source = common::OpenDecoder(video);

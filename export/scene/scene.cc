@@ -39,7 +39,8 @@ Scene::Scene(Sequence sequence, std::string stem, std::unique_ptr<PacketSource> 
       options_(options),
       frames_(FinestFrames(sequence_)) {
   if (options.upright) {
-    quarter_turns_ = UprightQuarterTurns(frames_, sequence_.recording.rotation_tag_deg);
+    quarter_turns_ = UprightQuarterTurns(frames_, sequence_.recording.rotation_tag_deg,
+                                         sequence_.recording.mirror_tag);
   }
   const Pose rotated_from_stored{.rotation = RotatedFromStored(quarter_turns_)};
   for (FrameInfo& frame : frames_) {

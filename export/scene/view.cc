@@ -62,7 +62,7 @@ std::optional<Eigen::Vector2d> ProjectIfSeen(const Lens& lens, const Eigen::Vect
   return pixel;
 }
 
-int UprightQuarterTurns(std::span<const FrameInfo> frames, int rotation_tag_deg) {
+int UprightQuarterTurns(std::span<const FrameInfo> frames, int rotation_tag_deg, bool mirror_tag) {
   constexpr double kLeastInPlaneShare = 0.25;  // About 15° from straight down.
   Eigen::Vector2d sum = Eigen::Vector2d::Zero();
   int count = 0;
@@ -73,7 +73,7 @@ int UprightQuarterTurns(std::span<const FrameInfo> frames, int rotation_tag_deg)
   }
   const double turns = sum.norm() > kLeastInPlaneShare * count
                            ? std::atan2(sum.x(), sum.y()) / (std::numbers::pi / 2)
-                           : rotation_tag_deg / 90.0;
+                           : rotation_tag_deg / (mirror_tag ? -90.0 : 90.0);
   return static_cast<int>(std::lround(turns) % 4 + 4) % 4;
 }
 

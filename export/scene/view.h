@@ -19,8 +19,9 @@ inline const std::optional<Eigen::Vector3d>& AnyDown(const FrameInfo& frame) {
 }
 
 // The clockwise quarter turns, 0 to 3, that bring gravity nearest to the bottom of the image. The
-// rotation tag decides where there is no gravity, or the camera faces the floor or the sky.
-int UprightQuarterTurns(std::span<const FrameInfo> frames, int rotation_tag_deg);
+// rotation tag decides where there is no gravity, or the camera faces the floor or the sky. The
+// picture is never mirrored, so a tag's turn after a flip goes the other way.
+int UprightQuarterTurns(std::span<const FrameInfo> frames, int rotation_tag_deg, bool mirror_tag);
 
 // Camera axes after the image is turned clockwise.
 Eigen::Quaterniond RotatedFromStored(int quarter_turns);

@@ -1,7 +1,9 @@
 #include <numeric>
 #include <random>
 
+#include "capture/files/bytes.h"
 #include "common/media/decoder.h"
+#include "schema/units.h"
 #include "tests/capture/fixtures.h"
 
 namespace plumbline::capture {
@@ -51,6 +53,12 @@ void ExpectSameAsFfmpeg(const TempDir& dir, const std::string& input, PacketSour
   }
 }
 
+void ExpectSteadyTimes(const Video& video, int count) {
+  const std::vector<std::int64_t> times_ns = ShownTimesNs(video.packets->Stream());
+  ASSERT_EQ(std::ssize(times_ns), count);
+  for (int k = 0; k < count; ++k) EXPECT_NEAR(ToSeconds(times_ns[k]), k / 30.0, 0.001) << k;
+}
+
 std::string AllBytes(PacketSource& packets) {
   std::string bytes(packets.Stream().extradata.begin(), packets.Stream().extradata.end());
   for (int k = 0; k < std::ssize(packets.Stream().packets); ++k) {
@@ -74,6 +82,120 @@ TEST(Video, ShowsWhatFfmpegShows) {
     SCOPED_TRACE(name);
     Ffmpeg(dir, kPattern + arguments + " " + name);
     ExpectSameAsFfmpeg(dir, name, *OpenVideoFile(dir / name).packets);
+  }
+}
+
+// 36 frames at 30 a second from time 0, whatever the container keeps of their times.
+TEST(Video, ReadsAnyContainerAndCodec) {
+  const std::string reordered = "-c:v libx264 -x264-params keyint=12:bframes=3:b-adapt=0 ";
+  const std::pair<std::string, std::string> videos[] = {
+      {"stream.ts", reordered},
+      {"wraps.m2ts", reordered + "-output_ts_offset 95441.9"},
+      {"hevc.ts", kX265 + std::string(":keyint=10")},
+      {"program.mpg", "-c:v mpeg2video -bf 2"},
+      {"b-frames.avi", reordered},
+      {"mpeg4.avi", "-c:v mpeg4 -bf 2 -vtag XVID"},
+      {"bare.h264", reordered},
+      {"bare.hevc", kX265},
+      {"raw.avi", "-c:v rawvideo -pix_fmt bgr24"},
+      {"raw.mov", "-c:v rawvideo -pix_fmt uyvy422"},
+      {"raw.y4m", ""},
+      {"palette.avi", "-c:v rawvideo -pix_fmt pal8"},
+      {"ut.avi", "-c:v utvideo"},
+      {"rle.mov", "-c:v qtrle"},
+      {"grey-rle.mov", "-c:v qtrle -pix_fmt gray"},
+      {"ffv1.mkv", "-c:v ffv1"},
+      {"prores.mov", "-c:v prores"},
+      {"vp8.webm", "-c:v libvpx -deadline realtime"},
+      {"flash.flv", "-c:v flv"},
+  };
+  const TempDir dir;
+  std::string outputs;
+  for (const auto& [name, arguments] : videos) outputs += arguments + " " + name + " ";
+  Ffmpeg(dir, kPattern + outputs);
+  for (const auto& [name, arguments] : videos) {
+    SCOPED_TRACE(name);
+    const Video video = OpenVideoFile(dir / name);
+    ExpectSameAsFfmpeg(dir, name, *video.packets);
+    ExpectSteadyTimes(video, 36);
+  }
+}
+
+TEST(Video, TimesInTheOrderOfDecodingAreMended) {
+  const TempDir dir;
+  Ffmpeg(dir, kPattern + std::string("-x264-params bframes=3:b-adapt=0 v.h264"));
+  Ffmpeg(dir, "-r 30 -i v.h264 -c copy -bsf:v setts=ts=N/30/TB v.mp4");
+  ExpectSameAsFfmpeg(dir, "v.h264", *OpenVideoFile(dir / "v.mp4").packets);
+}
+
+TEST(Video, ABareStreamWithoutARateNeedsFrameTimes) {
+  const TempDir dir;
+  Ffmpeg(dir, kPattern + std::string("v.mjpeg"));
+  WriteText(dir / "imu.csv", "t,ax,ay,az\n0,0,0,9.8\n0.1,0,0,9.8\n0.2,0,0,9.8\n");
+  EXPECT_THAT(RefusalOf(dir.path()), HasSubstr("v.mjpeg: the video stores neither frame times"));
+}
+
+TEST(Video, JoinedStreamsRunOnAndCutOnesStartAtAKeyframe) {
+  const TempDir dir;
+  Ffmpeg(dir, kPattern + std::string("-c:v libx264 -g 12 v.ts"));
+  const std::string bytes = ReadText(dir / "v.ts");
+  WriteText(dir / "twice.ts", bytes + bytes);
+  const Video twice = OpenVideoFile(dir / "twice.ts");
+  ExpectSameAsFfmpeg(dir, "twice.ts", *twice.packets);
+  ExpectSteadyTimes(twice, 72);
+  EXPECT_THAT(Codes(JudgeVideo(twice)), testing::ElementsAre("frame_count"));
+  WriteText(dir / "late.ts", bytes.substr(bytes.size() / 188 / 5 * 188));
+  const Video late = OpenVideoFile(dir / "late.ts");
+  ExpectSameAsFfmpeg(dir, "late.ts", *late.packets);
+  ExpectSteadyTimes(late, 24);
+}
+
+// Two halves of the pattern, coded with settings that need different headers.
+void WriteUnlikeHalves(const TempDir& dir, const std::string& extension) {
+  Ffmpeg(dir, kPattern + ("-vf trim=0:0.6 -c:v libx264 -bf 0 -g 9 -coder 0 a" + extension) +
+                  " -vf trim=0.6,setpts=PTS-STARTPTS -c:v libx264 -bf 0 -g 9 -qp 20 b" + extension);
+  WriteText(dir / "both.txt", "ffconcat version 1.0\nfile a" + extension + "\nfile b" + extension);
+}
+
+TEST(Video, ReadsTwoSampleDescriptions) {
+  const TempDir dir;
+  WriteUnlikeHalves(dir, ".mp4");
+  Ffmpeg(dir, "-auto_convert 0 -i both.txt -c copy v.mp4");
+  std::string bytes = ReadText(dir / "v.mp4");
+  const auto size_at = [](const std::string& file, std::size_t at) {
+    return BigEndian(std::string_view(file).substr(at, 4));
+  };
+  // Appends an entry to a table, whose count it raises.
+  const auto append = [&](const std::string& table, const std::string& entry) {
+    const std::size_t at = bytes.rfind(table) - 4;
+    bytes.insert(at + size_at(bytes, at), entry);
+    bytes.replace(at + 12, 4, BigEndianBytes(size_at(bytes, at + 12) + 1, 4));
+    for (const std::string box : {"moov", "trak", "mdia", "minf", "stbl", table.c_str()}) {
+      const std::size_t start = bytes.rfind(box) - 4;
+      bytes.replace(start, 4, BigEndianBytes(size_at(bytes, start) + entry.size(), 4));
+    }
+  };
+  const std::string second = ReadText(dir / "b.mp4");
+  const std::size_t description = second.rfind("stsd") + 12;
+  append("stsd", second.substr(description, size_at(second, description)));
+  // The one chunk becomes two of 18 samples.
+  std::uint64_t offset = size_at(bytes, bytes.rfind("stco") + 12);
+  for (int k = 0; k < 18; ++k) offset += size_at(bytes, bytes.rfind("stsz") + 16 + 4 * k);
+  append("stco", BigEndianBytes(offset, 4));
+  bytes.replace(bytes.rfind("stsc") + 16, 4, BigEndianBytes(18, 4));
+  append("stsc", BigEndianBytes(2, 4) + BigEndianBytes(18, 4) + BigEndianBytes(2, 4));
+  WriteText(dir / "v.mp4", bytes);
+  ExpectSameAsFfmpeg(dir, "both.txt", *OpenVideoFile(dir / "v.mp4").packets);
+}
+
+TEST(Video, ChaptersMayDifferInTheirHeaders) {
+  const TempDir dir;
+  for (const std::string extension : {".mp4", ".ts"}) {
+    SCOPED_TRACE(extension);
+    WriteUnlikeHalves(dir, extension);
+    const Video video = OpenChapters({dir / ("a" + extension), dir / ("b" + extension)});
+    ExpectSameAsFfmpeg(dir, "both.txt", *video.packets);
+    ExpectSteadyTimes(video, 36);
   }
 }
 
@@ -109,6 +231,26 @@ TEST(Video, ARotationTagIsRecordedAndNotApplied) {
   }
 }
 
+TEST(Video, AMirrorIsNotATurn) {
+  const TempDir dir;
+  Ffmpeg(dir, kPattern + std::string("-frames:v 1 -c:v png v.mov"));
+  std::string bytes = ReadText(dir / "v.mov");
+  const auto fixed = [](int value) { return BigEndianBytes(value * 65536, 4); };
+  for (const auto& [a, b, c, d] :
+       {std::tuple{-1, 0, 0, 1}, {0, -1, -1, 0}, {1, 0, 0, -1}, {0, 1, 1, 0}}) {
+    bytes.replace(bytes.rfind("tkhd") + 44, 20,
+                  fixed(a) + fixed(b) + fixed(0) + fixed(c) + fixed(d));
+    WriteText(dir / "v.mov", bytes);
+    const Video video = OpenVideoFile(dir / "v.mov");
+    EXPECT_THAT(Codes(JudgeVideo(video)), testing::ElementsAre("mirror_tag"));
+    std::string ours = "hflip";
+    for (int deg = 0; deg < video.rotation_tag_deg; deg += 90) ours += ",transpose=clock";
+    Ffmpeg(dir,
+           "-i v.mov -noautorotate -i v.mov -map 0 played.rgb -map 1 -vf " + ours + " our.rgb");
+    EXPECT_TRUE(ReadText(dir / "played.rgb") == ReadText(dir / "our.rgb")) << ours;
+  }
+}
+
 // ITU-R BT.2408 puts a grey card at 38% on both curves, and white paper at 75% or 58%.
 TEST(Video, HdrIsToneMappedAlikeFromBothCurves) {
   const TempDir dir;
@@ -132,8 +274,11 @@ TEST(Video, PacketsLoseUserData) {
   Ffmpeg(dir, kPattern + std::string("-bsf:v h264_metadata=sei_user_data=") +
                   "086f3693-b7b3-4f2c-9653-21492feee5b8+SERIAL-123 h264.mp4");
   Ffmpeg(dir, kPattern + std::string(kX265) + " hevc.mp4");
-  for (const auto& [name, secret] :
-       {std::pair{"h264.mp4", "SERIAL-123"}, {"hevc.mp4", "x265 (build"}}) {
+  Ffmpeg(dir, "-i h264.mp4 -i hevc.mp4 -map 0 -c copy h264.ts -map 1 -c copy hevc.ts");
+  for (const auto& [name, secret] : {std::pair{"h264.mp4", "SERIAL-123"},
+                                     {"hevc.mp4", "x265 (build"},
+                                     {"h264.ts", "SERIAL-123"},
+                                     {"hevc.ts", "x265 (build"}}) {
     ASSERT_THAT(ReadText(dir / name), HasSubstr(secret));
     EXPECT_THAT(AllBytes(*OpenVideoFile(dir / name).packets), Not(HasSubstr(secret)));
   }
@@ -205,7 +350,10 @@ TEST(Video, APlaylistIsNotFollowed) {
   const TempDir dir;
   WriteVideo(dir / "real.mov", {SteadyTimesNs(3)});
   WriteText(dir / "list.mp4", "ffconcat version 1.0\nfile real.mov\n");
-  EXPECT_THAT(Refusal([&] { OpenVideoFile(dir / "list.mp4"); }), HasSubstr("this is not an MP4"));
+  WriteText(dir / "list.m3u8",
+            "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\nreal.mov\n#EXT-X-ENDLIST\n");
+  EXPECT_THAT(Refusal([&] { OpenVideoFile(dir / "list.mp4"); }), HasSubstr("this is a playlist"));
+  EXPECT_THAT(Refusal([&] { OpenVideoFile(dir / "list.m3u8"); }), HasSubstr("list.m3u8: this is"));
 }
 
 TEST(Video, RealPhoneClipsHaveTheirKnownFrames) {

@@ -241,9 +241,9 @@ TEST(View, PixelsCameraAndAxesMoveTogether) {
 }
 
 TEST(View, GravityDecidesUprightAndElseTheTag) {
-  const auto turns = [](std::optional<Eigen::Vector3d> down, int tag_deg) {
+  const auto turns = [](std::optional<Eigen::Vector3d> down, int tag_deg, bool mirror = false) {
     const FrameInfo frame{.down = down};
-    return UprightQuarterTurns({&frame, 1}, tag_deg);
+    return UprightQuarterTurns({&frame, 1}, tag_deg, mirror);
   };
   EXPECT_EQ(turns(Eigen::Vector3d(0, 1, 0), 90), 0);
   EXPECT_EQ(turns(Eigen::Vector3d(1, 0, 0), 0), 1);
@@ -251,6 +251,7 @@ TEST(View, GravityDecidesUprightAndElseTheTag) {
   EXPECT_EQ(turns(Eigen::Vector3d(-0.6, 0, 0.8), 0), 3);
   EXPECT_EQ(turns(Eigen::Vector3d(0.1, 0, 0.99), 270), 3);
   EXPECT_EQ(turns(std::nullopt, 180), 2);
+  EXPECT_EQ(turns(std::nullopt, 90, true), 3);
 }
 
 // The pixels that a rolling shutter would have seen, had the camera only turned during it.

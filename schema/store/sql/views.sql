@@ -19,11 +19,12 @@ LEFT JOIN alignment a ON a.sequence_id = s.sequence_id
   AND a.stage = (SELECT max(stage) FROM alignment WHERE sequence_id = s.sequence_id);
 
 CREATE VIEW camera_info AS
-SELECT s.name AS sequence, c.camera, c.model, c.width, c.height, c.params, r.rotation_tag_deg
+SELECT s.name AS sequence, c.camera, c.model, c.width, c.height, c.params, r.rotation_tag_deg,
+  r.mirror_tag
 FROM sequence s JOIN recording r USING (sequence_id) JOIN camera c USING (sequence_id)
 UNION ALL
 SELECT s.name, 0, r.camera_model, r.camera_width, r.camera_height, r.camera_params,
-  r.rotation_tag_deg
+  r.rotation_tag_deg, r.mirror_tag
 FROM sequence s JOIN recording r USING (sequence_id)
 WHERE r.camera_model IS NOT NULL
   AND NOT EXISTS (SELECT 1 FROM camera WHERE sequence_id = s.sequence_id);
