@@ -2,10 +2,12 @@
 
 #include <fcntl.h>
 #include <sqlite3.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <chrono>
+#include <cstdint>
 #include <cstring>
 #include <thread>
 
@@ -17,14 +19,40 @@ namespace {
 // Long enough for another program's query, or for a writer to store a long video.
 constexpr int kBusyTimeoutMs = 60'000;
 
-// Locks a byte that SQLite never locks. flock() would not do: NFS turns it into a lock on all
-// bytes.
-bool HeldByAnother(int descriptor) {
+// Writers lock a byte beyond any that SQLite reads or locks. flock() would not do: NFS turns it
+// into a lock on all bytes.
+constexpr off_t kWriterByte = off_t{1} << 50;
+constexpr off_t kOldWriterByte = 0;  // That of releases up to 0.2.
+
+// False if another holds the byte. A file system without locks is no reason to refuse.
+bool SetByteLock(int descriptor, off_t byte, std::int16_t type) {
   struct flock range {};
-  range.l_type = F_WRLCK;
+  range.l_type = type;
   range.l_whence = SEEK_SET;
+  range.l_start = byte;
   range.l_len = 1;
-  return fcntl(descriptor, F_OFD_SETLK, &range) != 0 && (errno == EAGAIN || errno == EACCES);
+  return fcntl(descriptor, F_OFD_SETLK, &range) == 0 || (errno != EAGAIN && errno != EACCES);
+}
+
+// SMB denies a locked byte to every other descriptor, SQLite's included.
+bool LocksAreMandatory(int descriptor) {
+  constexpr std::uint32_t kCifsMagic = 0xFF534D42;
+  constexpr std::uint32_t kSmb2Magic = 0xFE534D42;
+  struct statfs disk {};
+  if (fstatfs(descriptor, &disk) != 0) return false;
+  const auto type = static_cast<std::uint32_t>(disk.f_type);
+  return type == kCifsMagic || type == kSmb2Magic;
+}
+
+// Takes the locks if they are free. On SMB an old release is waited for, but not kept out.
+bool HeldByAnother(int descriptor) {
+  if (!SetByteLock(descriptor, kWriterByte, F_WRLCK)) return true;
+  if (!SetByteLock(descriptor, kOldWriterByte, F_WRLCK)) {
+    SetByteLock(descriptor, kWriterByte, F_UNLCK);  // SMB refuses even its holder a second lock.
+    return true;
+  }
+  if (LocksAreMandatory(descriptor)) SetByteLock(descriptor, kOldWriterByte, F_UNLCK);
+  return false;
 }
 
 }  // namespace
