@@ -3,8 +3,8 @@
 
 #include <fmt/format.h>
 
-#include <fstream>
 #include <set>
+#include <span>
 
 #include "cli/commands/commands.h"
 #include "cli/output/text.h"
@@ -33,13 +33,16 @@ fs::path PartsDir(const Arguments& arguments) {
 
 fs::path ThisProgram() { return fs::read_symlink("/proc/self/exe"); }
 
+fs::path JobList(const Arguments& arguments) { return PartsDir(arguments) / "jobs.txt"; }
+
+std::string JobName(const SlurmJob& job) {
+  return "job " + job.id + (job.cluster.empty() ? "" : " on " + job.cluster);
+}
+
 void RefuseWhileJobsRun(const Arguments& arguments) {
-  std::ifstream submitted(PartsDir(arguments) / "jobs.txt");
-  for (std::string id; submitted >> id;) {
-    if (JobIsActive(id)) {
-      throw Error(arguments.dataset, "Slurm job " + id + " is still building it",
-                  "wait for that job, or cancel it with scancel");
-    }
+  if (const std::optional<SlurmJob> job = FindActiveJob(JobList(arguments))) {
+    throw Error(arguments.dataset, "Slurm " + JobName(*job) + " is still building it",
+                "wait for that job, or cancel it with scancel");
   }
 }
 
@@ -69,42 +72,72 @@ std::string TaskLine(const Part& part, const Arguments& arguments) {
                      ShellLine({fs::absolute(part.source.path)}));
 }
 
-// The user's options override the name and the log, but not what ties the jobs together.
-std::string Submit(const std::string& name, const std::string& body, const std::string& log,
-                   const Words& ties, const Arguments& arguments) {
+// The user's options override the name and the log, but not what ties the jobs together. A job can
+// wait only for those of its own cluster, so all go where the first went.
+Submission NewSubmission(const std::string& name, const std::string& log,
+                         const std::vector<SlurmJob>& earlier, bool after_them,
+                         const Arguments& arguments) {
   const fs::path dir = PartsDir(arguments);
   std::string log_dir;
   for (const char letter : dir.string()) log_dir.append(letter == '%' ? 2 : 1, letter);
   Words options = {"--job-name=plumbline-" + name, "--output=" + log_dir + "/" + log};
   options.insert(options.end(), arguments.sbatch_options.begin(), arguments.sbatch_options.end());
-  options.insert(options.end(), ties.begin(), ties.end());
-  std::string id = SubmitJob(dir / (name + ".sh"), body, options);
-  std::ofstream(dir / "jobs.txt", std::ios::app) << id << '\n';
-  return id;
+  if (!earlier.empty() && !earlier[0].cluster.empty())
+    options.push_back("--clusters=" + earlier[0].cluster);
+  if (!earlier.empty() && after_them) {
+    options.emplace_back("--dependency=afterany");
+    for (const SlurmJob& job : earlier) options.back() += ":" + job.id;
+  }
+  return {.script = dir / (name + ".sh"), .options = options, .list = JobList(arguments)};
 }
 
-// Returns the array's id, or nothing if every part is built.
-std::optional<std::string> SubmitArray(const std::vector<Part>& parts, const Arguments& arguments,
-                                       Console& console) {
+// Nothing if the cluster allows no array so large.
+std::optional<SlurmJob> SubmitArray(std::span<const Part> parts,
+                                    const std::vector<SlurmJob>& earlier,
+                                    const Arguments& arguments, Console& console) {
   std::string cases;
   std::string listing;
   int tasks = 0;
   for (const Part& part : parts) {
-    if (part.built) continue;
     cases += fmt::format("  {}) {} ;;\n", tasks, TaskLine(part, arguments));
     listing += fmt::format("  task {}: {}\n", tasks++, part.source.name);
   }
-  if (tasks == 0) return std::nullopt;
-  const std::string limit = arguments.jobs > 0 ? fmt::format("%{}", arguments.jobs) : "";
-  const std::string id =
-      Submit("build", "case $SLURM_ARRAY_TASK_ID in\n" + cases + "esac\n", "%A_%a.log",
-             {fmt::format("--array=0-{}{}", tasks - 1, limit)}, arguments);
-  console.Result(fmt::format("job {} builds {}\n{}", id, Counted(tasks, "recording"), listing));
-  return id;
+  // Slurm limits the running tasks of each array apart, so under --jobs the arrays take turns.
+  const bool limited = arguments.jobs > 0;
+  const std::string name = earlier.empty() ? "build" : fmt::format("build-{}", earlier.size() + 1);
+  Submission submission = NewSubmission(name, "%A_%a.log", earlier, limited, arguments);
+  submission.body = "case $SLURM_ARRAY_TASK_ID in\n" + cases + "esac\n";
+  submission.options.push_back(
+      fmt::format("--array=0-{}{}", tasks - 1, limited ? fmt::format("%{}", arguments.jobs) : ""));
+  submission.may_shrink = tasks > 1;
+  std::optional<SlurmJob> job = SubmitJob(submission);
+  if (job)
+    console.Result(
+        fmt::format("{} builds {}\n{}", JobName(*job), Counted(tasks, "recording"), listing));
+  return job;
+}
+
+// For the parts that are not built. A site may set either of two limits on an array's size, and the
+// cluster may be chosen only on submission, so the size is halved until it is accepted.
+std::vector<SlurmJob> SubmitArrays(std::vector<Part> parts, const Arguments& arguments,
+                                   Console& console) {
+  std::erase_if(parts, [](const Part& part) { return part.built; });
+  std::vector<SlurmJob> arrays;
+  std::size_t size = 1001;  // Slurm's default MaxArraySize.
+  for (std::span<const Part> left = parts; !left.empty();) {
+    size = std::min(size, left.size());
+    if (const auto job = SubmitArray(left.first(size), arrays, arguments, console)) {
+      arrays.push_back(*job);
+      left = left.subspan(size);
+    } else {
+      size = (size + 1) / 2;
+    }
+  }
+  return arrays;
 }
 
 // It runs however the tasks end, so that one failure does not hold back the rest.
-void SubmitMerge(const std::vector<Part>& parts, const std::optional<std::string>& array_id,
+void SubmitMerge(const std::vector<Part>& parts, const std::vector<SlurmJob>& arrays,
                  const Arguments& arguments, Console& console) {
   const fs::path dataset = fs::absolute(arguments.dataset);
   Words merge = {ThisProgram(), "merge", "--replace", "--keep-going", "--output", dataset};
@@ -114,11 +147,12 @@ void SubmitMerge(const std::vector<Part>& parts, const std::optional<std::string
     body += ShellLine({ThisProgram(), "report", dataset, "--output", ReportPath(dataset)}) +
             " || status=1\n";
   }
-  Words ties;
-  if (array_id) ties.push_back("--dependency=afterany:" + *array_id);
-  const std::string id = Submit("merge", body + "exit $status\n", "%j.log", ties, arguments);
-  console.Result(fmt::format("job {} merges into {}\nlogs: {}\n", id, arguments.dataset.string(),
-                             PartsDir(arguments).string()));
+  Submission submission = NewSubmission("merge", "%j.log", arrays, /*after_them=*/true, arguments);
+  submission.body = body + "exit $status\n";
+  submission.may_wait = true;
+  const SlurmJob job = SubmitJob(submission).value();
+  console.Result(fmt::format("{} merges into {}\nlogs: {}\n", JobName(job),
+                             arguments.dataset.string(), PartsDir(arguments).string()));
 }
 
 }  // namespace
@@ -126,6 +160,11 @@ void SubmitMerge(const std::vector<Part>& parts, const std::optional<std::string
 ExitStatus SubmitToSlurm(const Arguments& arguments, Console& console) {
   if (arguments.json || arguments.strict) {
     throw UsageError("--slurm returns before the result; give --json or --strict to `info` later");
+  }
+  if (AsksForArray(arguments.sbatch_options)) {
+    throw UsageError(
+        "--slurm makes its own arrays; limit them with --jobs or --sequence instead of "
+        "--sbatch=--array");
   }
   const std::vector<capture::RecordingSource> sources = SelectRecordings(arguments);
   const Plan plan(arguments, Stage::kIngest, Stage::kValidate);
@@ -144,8 +183,8 @@ ExitStatus SubmitToSlurm(const Arguments& arguments, Console& console) {
   });
   if (!parts.empty()) {
     fs::create_directories(PartsDir(arguments));
-    fs::remove(PartsDir(arguments) / "jobs.txt");
-    SubmitMerge(parts, SubmitArray(parts, arguments, console), arguments, console);
+    fs::remove(JobList(arguments));
+    SubmitMerge(parts, SubmitArrays(parts, arguments, console), arguments, console);
   } else if (failures == 0) {
     console.Result(arguments.dataset.string() + " is up to date; nothing was submitted\n");
   }

@@ -56,6 +56,7 @@ ProctrackType=proctrack/pgid
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
+MaxArraySize=2
 SlurmdParameters=config_overrides
 NodeName=node NodeHostname={host.split(".")[0]} NodeAddr={address} CPUs=2
 PartitionName=short Nodes=node Default=YES
@@ -105,3 +106,27 @@ PartitionName=short Nodes=node Default=YES
         self.run_program("remove", self.db, "it's $HOME")
         self.assertEqual(self.info()[0]["stages"][4]["options"], {"gap": 10})
         self.expect_same_poses(self.db, built())
+
+    def test_more_recordings_than_an_array_holds(self):
+        for variant in range(3):
+            self.copy_recording(f"in/walk{variant}", variant)
+        words = "build", "in", "-o", self.db, "--slurm", "--jobs", 1, "--sbatch=--quiet"
+        self.env["SBATCH_ARRAY_INX"] = "0-1"
+        result = self.run_program(*words, "--sbatch=-QH")
+        self.assertIn("builds 2 recordings", result.stdout)
+        self.assertIn("builds 1 recording\n  task 0: walk2\n", result.stdout)
+        jobs = self.slurm("squeue", "-h", "--sort=i", "--format=%F %j %E").splitlines()
+        self.assertEqual([job.count("afterany") for job in jobs], [0, 1, 2], jobs)
+
+        self.env["SQUEUE_STATES"] = "running"
+        self.expect_failure(*words, saying=["still building"])
+        del self.env["SQUEUE_STATES"]
+        self.slurm("scancel", "--partition=short")
+        self.wait_for_jobs()
+
+        self.env["SBATCH_WAIT"] = "1"
+        waiting = self.start(*words)
+        wait_until(lambda: "merge" in self.slurm("squeue", "-h", "--format=%j"), 60, 0.2)
+        self.assertEqual(names(self.db) if self.db.exists() else [], [])  # It came before the end.
+        self.assertEqual(waiting.wait(timeout=600), 0)
+        self.assertEqual(names(self.db), ["walk0", "walk1", "walk2"])
