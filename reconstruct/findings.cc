@@ -108,6 +108,30 @@ std::optional<Finding> JudgeUncheckedFit(const Footage& footage,
           error_px)};
 }
 
+std::optional<Finding> JudgePixelAspect(const Mapper& mapper, const Diagnosis& diagnosis) {
+  constexpr double kNotableShare = 0.03;  // Faults of the lens model account for less.
+  const double stated = diagnosis.stated_aspect;
+  if (mapper.scene().models.empty() && std::abs(stated - 1) > kNotableShare) {
+    return Finding{
+        "pixel_aspect", Severity::kWarning,
+        fmt::format("The pixels are said to be {:.3f} times as wide as high, and no pose "
+                    "confirms it. If that is wrong, use the original video, or give the right "
+                    "--calibration.",
+                    stated)};
+  }
+  const double found = diagnosis.lens.focal_px.y() / diagnosis.lens.focal_px.x();
+  if (std::abs(found / stated - 1) < kNotableShare) return std::nullopt;
+  const bool checked = mapper.footage().gyro != nullptr;
+  return Finding{
+      "pixel_aspect", checked ? Severity::kNote : Severity::kWarning,
+      fmt::format(
+          "The pixels measure {:.3f} times as wide as high, not {:.3f} as the recording "
+          "implies; the video was probably resized. The camera has the measured shape{}",
+          found, stated,
+          checked ? "."
+                  : ", which no gyro could check. Use the original video, or give --calibration.")};
+}
+
 // The focal length scales every rotation.
 std::optional<Finding> JudgeFocalLength(const Diagnosis& diagnosis, const PoseLimits& limits) {
   const double gain_error = diagnosis.gyro_gain_error;
@@ -138,7 +162,8 @@ std::vector<Finding> Explain(const Mapper& mapper, const Tracks& tracks,
   for (const std::optional<Finding>& finding :
        {JudgeMovingObjects(footage, tracks, reconstruction), JudgeLensChange(scene, reconstruction),
         JudgePlanarity(footage, scene), JudgeStabilisation(mapper, diagnosis),
-        JudgeUncheckedFit(footage, reconstruction), JudgeFocalLength(diagnosis, footage.limits)}) {
+        JudgeUncheckedFit(footage, reconstruction), JudgePixelAspect(mapper, diagnosis),
+        JudgeFocalLength(diagnosis, footage.limits)}) {
     if (finding) findings.push_back(*finding);
   }
   return findings;

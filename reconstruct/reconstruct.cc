@@ -33,8 +33,10 @@ Reconstruction ReconstructFromTracks(const Recording& recording, const Tracks& t
   Uncertainty uncertainty = MeasureUncertainty(mapper->footage(), scene, rival_focal_share);
 
   const bool posed = !scene.models.empty();
+  const Lens stated = LensOf(input.camera);
   const Diagnosis diagnosis{
-      .lens = posed ? scene.intrinsics.GetLens() : LensOf(input.camera),
+      .lens = posed ? scene.intrinsics.GetLens() : stated,
+      .stated_aspect = stated.focal_px.y() / stated.focal_px.x(),
       .gyro_at_fault = footage.gyro && !mapper->footage().gyro,
       .focal_sigma_share = uncertainty.focal_sigma_share,
       .gyro_gain_error = GyroCheck(mapper->footage(), scene.models).GainError()};

@@ -67,12 +67,12 @@ class RollingCamera {
                    LensOf(reconstruction.cameras.at(before.posed->camera)).centre_px) /
                   span_s;
     // The stored rate is the picture's. It stands in for the shift, but only near the centre.
-    rate_in_cam_rad_s_ -=
-        Vector3d(shift_px_s_.y(), -shift_px_s_.x(), 0) / LensOf(camera_).focal_px.mean();
+    rate_in_cam_rad_s_ -= Vector3d(shift_px_s_.y() / LensOf(camera_).focal_px.y(),
+                                   -shift_px_s_.x() / LensOf(camera_).focal_px.x(), 0);
   }
 
   const Camera& camera() const { return camera_; }
-  double ShiftRadS() const { return shift_px_s_.norm() / LensOf(camera_).focal_px.mean(); }
+  double ShiftRadS() const { return shift_px_s_.cwiseQuotient(LensOf(camera_).focal_px).norm(); }
 
   std::optional<Vector3d> DeskewedRay(const Eigen::Vector2d& pixel) const {
     const Eigen::Vector2d deskewed = Deskew(shutter_, camera_, rate_in_cam_rad_s_, pixel);

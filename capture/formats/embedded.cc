@@ -45,9 +45,10 @@ void SetFieldOfView(const Telemetry& telemetry, Intake& intake) {
   if (!telemetry.diagonal_view_rad) return;
   const Eigen::Vector2d centre_px(intake.recording.width / 2.0, intake.recording.height / 2.0);
   const double corner_rad = *telemetry.diagonal_view_rad / 2;
-  const double focal_px =
-      centre_px.norm() / (telemetry.fisheye ? corner_rad : std::tan(corner_rad));
-  intake.SetLens({telemetry.fisheye, {focal_px, focal_px}, centre_px});
+  const Eigen::Vector2d stretch(1, intake.recording.pixel_aspect);
+  const double focal_px = centre_px.cwiseQuotient(stretch).norm() /
+                          (telemetry.fisheye ? corner_rad : std::tan(corner_rad));
+  intake.SetLens({telemetry.fisheye, focal_px * stretch, centre_px});
 }
 
 }  // namespace

@@ -19,6 +19,7 @@ Error NoVideo(const fs::path& where) {
 }
 
 void Adopt(Video video, Intake& intake) {
+  intake.recording.pixel_aspect = video.pixel_aspect;
   intake.recording.width = video.packets->Stream().width;
   intake.recording.height = video.packets->Stream().height;
   intake.recording.rotation_tag_deg = video.rotation_tag_deg;

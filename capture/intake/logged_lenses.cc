@@ -26,7 +26,7 @@ bool UseLoggedLenses(const Table& table, const std::vector<SeriesRow>& rows,
       return column ? table.Number(row->table_row, column) : without_column;
     };
     const auto fx = cell(columns.fx, std::nullopt);
-    const auto fy = cell(columns.fy, fx);
+    const auto fy = cell(columns.fy, fx.value_or(0) * recording.pixel_aspect);
     const auto cx = cell(columns.cx, recording.width / 2.0 - shift_px);
     const auto cy = cell(columns.cy, recording.height / 2.0 - shift_px);
     if (!fx || !fy || !cx || !cy) continue;

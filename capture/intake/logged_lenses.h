@@ -7,7 +7,7 @@
 
 namespace plumbline::capture {
 
-// Without fy the pixels are square, and without cx and cy the principal point is in the middle.
+// Without fy the video's tag gives it, and without cx and cy the principal point is in the middle.
 struct LensColumns {
   std::optional<int> fx, fy, cx, cy;
   double first_pixel_centre = 0;  // As the table counts: 0 for OpenCV and Apple, 0.5 for us.

@@ -31,6 +31,7 @@ struct Video {
   std::optional<double> capture_fps;  // Where a tag says so, as in slow motion.
   std::vector<TelemetryPacket> gpmf;
   std::vector<TelemetryPacket> camm;
+  double pixel_aspect = 1.0;
 };
 
 // MP4, QuickTime, Matroska or AVI. Throws Error if it is none of them, or cut off.

@@ -5,6 +5,7 @@
 #include "capture/files/file.h"
 #include "capture/files/limits.h"
 #include "capture/files/numbers.h"
+#include "capture/video/pixel_aspect.h"
 #include "capture/video/scrub.h"
 #include "capture/video/video.h"
 #include "common/media/libav.h"
@@ -155,6 +156,7 @@ class VideoFile : public common::FilePackets {
     stream_.extradata = ScrubExtradata(
         stream_.codec, {parameters.extradata, parameters.extradata + parameters.extradata_size});
     video.rotation_tag_deg = common::RotationTagDeg(track);
+    video.pixel_aspect = PixelAspectTag(*container, track, video.rotation_tag_deg);
     if (const auto* tag = av_dict_get(container->metadata, "com.android.capture.fps", nullptr, 0)) {
       video.capture_fps = ParseNumber(tag->value);
     }

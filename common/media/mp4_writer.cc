@@ -21,6 +21,11 @@ Mp4Writer::Mp4Writer(const std::filesystem::path& path, const VideoStream& strea
   if (track == nullptr) throw std::bad_alloc();
   track->time_base = {1, kTicksPerSecond};
   WriteParameters(stream, *track->codecpar);
+  if (options.pixel_aspect) {
+    constexpr int kLargestTerm = 1000;
+    track->sample_aspect_ratio = av_d2q(*options.pixel_aspect, kLargestTerm);
+    track->codecpar->sample_aspect_ratio = track->sample_aspect_ratio;
+  }
   // Apple's players refuse HEVC under the default tag.
   if (stream.codec == "hevc") track->codecpar->codec_tag = MKTAG('h', 'v', 'c', '1');
   if (options.rotation_tag_deg != 0) SetRotationTag(options.rotation_tag_deg, *track);

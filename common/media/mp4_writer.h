@@ -11,6 +11,7 @@ struct Mp4Options {
   double frame_rate_hz = 30;
   int reorder_frames = 0;  // No picture is decoded more places than this after it is shown.
   int rotation_tag_deg = 0;
+  std::optional<double> pixel_aspect;  // Width over height. It overrides what the pictures say.
 };
 
 // An MP4 file with one video track. Failures throw Error.

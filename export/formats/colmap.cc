@@ -15,9 +15,12 @@ constexpr std::string_view kColmapLayout = R"(One COLMAP project for each sequen
 |---|---|
 | `STEM/images/` | Every posed frame |
 | `STEM/sparse/SEGMENT/` | A text model. Image k + 1 is frame k. A feature is tied to its 3D point if it lies within 4 pixels of it |
-| `STEM/gravity.txt` | `NAME gx gy gz`: `down`, for GLOMAP's `--gravity_path`. Frames without gravity are absent |
+| `STEM/gravity.txt` | `NAME gx gy gz`: `down`, for the standalone GLOMAP's `--gravity_path`. Frames without gravity are absent |
 | `STEM/gravity_sigma.txt` | `NAME sigma_deg`: the sigma of `down`, where it is known |
-| `STEM/relative_poses.txt` | `NAME1 NAME2 qw qx qy qz tx ty tz`, for GLOMAP's `--relpose_path` |
+| `STEM/relative_poses.txt` | `NAME1 NAME2 qw qx qy qz tx ty tz`, for its `--relpose_path` |
+
+Since COLMAP 4.0, GLOMAP is part of COLMAP, as `colmap global_mapper`. That reads a COLMAP database,
+and has neither of those two options.
 )";
 
 constexpr double kMaxErrorPx = 4.0;  // COLMAP's own limit.

@@ -6,6 +6,7 @@
 #include "export/formats/format.h"
 #include "export/formats/tables.h"
 #include "export/output/text.h"
+#include "export/scene/pixel_aspect.h"
 #include "schema/parallel.h"
 #include "schema/statistics.h"
 #include "schema/units.h"
@@ -20,6 +21,14 @@ double FrameRateHz(const std::vector<FrameInfo>& frames) {
     intervals_s.push_back(ToSeconds(frames[k].time_ns - frames[k - 1].time_ns));
   }
   return std::round(1 / std::clamp(Median(intervals_s).value_or(1.0 / 30), 0.001, 1.0));
+}
+
+common::Mp4Options ClipOptions(const Scene& scene, int reorder_frames) {
+  const double aspect = ShownPixelAspect(scene.stored(), scene.quarter_turns());
+  const bool tagged = aspect != 1 || scene.stored().recording.pixel_aspect != 1;
+  return {.frame_rate_hz = FrameRateHz(scene.frames()),
+          .reorder_frames = reorder_frames,
+          .pixel_aspect = tagged ? std::optional(aspect) : std::nullopt};
 }
 
 // Packets that hold the frames and no others, and need no others to be decoded.
@@ -48,8 +57,7 @@ std::optional<Excerpt> FindExcerpt(const VideoStream& stream, FrameRange range) 
 
 void CopyPackets(const Job& job, const Excerpt& excerpt, const std::filesystem::path& path) {
   PacketSource& video = *job.scene.video();
-  common::Mp4Writer file(path, video.Stream(),
-                         {FrameRateHz(job.scene.frames()), excerpt.reorder_frames});
+  common::Mp4Writer file(path, video.Stream(), ClipOptions(job.scene, excerpt.reorder_frames));
   int packet = excerpt.first_packet;
   for (const int frame : excerpt.frames) {
     job.Reached("video", packet);
@@ -74,7 +82,7 @@ void Reencode(const Job& job, FrameRange range, const std::filesystem::path& pat
                           {.frame_rate_hz = rate_hz,
                            .bt709 = matrix == "bt709" || matrix.starts_with("bt2020"),
                            .threads = ThreadCount(job.options.threads)});
-  common::Mp4Writer file(path, encoder.Stream(), {rate_hz});
+  common::Mp4Writer file(path, encoder.Stream(), ClipOptions(job.scene, 0));
   const auto write = [&](const std::vector<common::CodedPicture>& pictures) {
     for (const common::CodedPicture& picture : pictures) file.Write(picture);
   };

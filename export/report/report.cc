@@ -46,8 +46,12 @@ std::string CameraText(const std::vector<Camera>& cameras) {
     models.insert(ToString(camera.model));
     focals_px.insert(LensOf(camera).focal_px.x());
   }
+  const Eigen::Vector2d first_px = LensOf(cameras[0]).focal_px;
+  const std::string name = first_px.x() == first_px.y()
+                               ? "f"
+                               : fmt::format("fy/fx = {:.3f}, fx", first_px.y() / first_px.x());
   const std::string text =
-      fmt::format("{}, f = {:.1f}", fmt::join(models, ", "), *focals_px.begin());
+      fmt::format("{}, {} = {:.1f}", fmt::join(models, ", "), name, *focals_px.begin());
   if (cameras.size() == 1) return text + " px";
   return fmt::format("{} to {:.1f} px in {} cameras", text, *focals_px.rbegin(), cameras.size());
 }

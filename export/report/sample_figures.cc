@@ -14,6 +14,7 @@ extern "C" {
 #include "export/report/chart.h"
 #include "export/report/figures.h"
 #include "export/report/html.h"
+#include "export/scene/pixel_aspect.h"
 #include "export/scene/view.h"
 #include "schema/error.h"
 
@@ -57,14 +58,14 @@ std::optional<Camera> BestCamera(const Sequence& sequence, int frame) {
   }
   if (recording.nominal_camera) return recording.nominal_camera;
   if (!sequence.sync || !sequence.sync->focal_px) return std::nullopt;
-  return Camera{CameraModel::kSimplePinhole,
-                recording.width,
-                recording.height,
-                {*sequence.sync->focal_px, recording.width / 2.0, recording.height / 2.0}};
+  return CameraOf(
+      {.focal_px = *sequence.sync->focal_px * Eigen::Vector2d(1, recording.pixel_aspect),
+       .centre_px = {recording.width / 2.0, recording.height / 2.0}},
+      recording.width, recording.height);
 }
 
 // The rays square to gravity, as far as they are near the picture.
-Curve Horizon(const Camera& camera, const Eigen::Vector3d& down, double scale) {
+Curve Horizon(const Camera& camera, const Eigen::Vector3d& down, const Eigen::Vector2d& scale) {
   constexpr int kSteps = 180;
   const Lens lens = LensOf(camera);
   const Eigen::Vector3d first = down.unitOrthogonal();
@@ -72,7 +73,7 @@ Curve Horizon(const Camera& camera, const Eigen::Vector3d& down, double scale) {
   for (int step = 0; step <= kSteps; ++step) {
     auto pixel = ProjectIfSeen(lens, Exp(2 * std::numbers::pi * step / kSteps * down) * first);
     if (pixel && (*pixel - lens.centre_px).norm() > camera.width + camera.height) pixel.reset();
-    if (pixel) *pixel *= scale;
+    if (pixel) *pixel = pixel->cwiseProduct(scale);
     horizon.push_back(pixel);
   }
   return horizon;
@@ -94,14 +95,14 @@ std::string Outlined(const Curve& curve, std::string_view colour) {
 }
 
 std::string IgnoredDots(const Sequence& sequence, int frame, const Image& stored, int quarter_turns,
-                        double scale) {
+                        const Eigen::Vector2d& scale) {
   std::string svg;
   for (const IgnoredTracks& kind : IgnoredTracksOf(sequence)) {
     std::vector<Eigen::Vector2d> dots;
     for (const Observation& seen : sequence.tracks.frames.at(frame).observations) {
       if (!kind.Has(seen.track)) continue;
-      dots.emplace_back(scale * common::RotatePixel({seen.x, seen.y}, stored.width, stored.height,
-                                                    quarter_turns));
+      dots.emplace_back(scale.cwiseProduct(
+          common::RotatePixel({seen.x, seen.y}, stored.width, stored.height, quarter_turns)));
     }
     svg += SvgDots(dots, {.colour = "#fff", .width_px = 7}) + SvgDots(dots, {kind.colour, 5});
   }
@@ -119,10 +120,13 @@ std::string Base64(const std::string& bytes) {
 
 std::string SampleFigure(const Sequence& sequence, const FrameInfo& frame, int number, Image stored,
                          int quarter_turns) {
-  const double scale = kLongerSidePx / std::max(stored.width, stored.height);
+  // From stored pixels to the figure's, which are square.
+  Eigen::Vector2d scale(ShownPixelAspect(sequence, 0), 1);
+  scale *= kLongerSidePx / std::max(scale.x() * stored.width, scale.y() * stored.height);
   cv::Mat small;
-  const cv::Size size(std::max(1, cvRound(scale * stored.width)),
-                      std::max(1, cvRound(scale * stored.height)));
+  const cv::Size size(std::max(1, cvRound(scale.x() * stored.width)),
+                      std::max(1, cvRound(scale.y() * stored.height)));
+  if (quarter_turns % 2 != 0) scale.reverseInPlace();
   cv::resize(AsMat(stored), small, size, 0, 0, cv::INTER_AREA);
   const Image image = RotateImage(ToImage(small), quarter_turns);
   std::string caption =

@@ -66,7 +66,7 @@ int ColmapModelId(CameraModel model) { return static_cast<int>(model); }  // We 
 std::string ImageName(int frame) { return fmt::format("{:06}.pgm", frame); }
 
 void WriteTrackDatabase(const std::filesystem::path& path, const Footage& footage,
-                        std::span<const int> keyframes, const Camera& camera) {
+                        std::span<const int> keyframes, const Camera& camera, double y_scale) {
   schema::Database database(path, std::make_unique<schema::WriterLock>(path, nullptr));
   database.Execute("PRAGMA synchronous = OFF");
   database.Execute("BEGIN");
@@ -84,7 +84,7 @@ void WriteTrackDatabase(const std::filesystem::path& path, const Footage& footag
     for (const Observation& seen : footage.Observations(keyframes[image - 1])) {
       if (!chosen[seen.track]) continue;
       const auto keypoint = static_cast<std::uint32_t>(keypoints.size() / 2);
-      keypoints.insert(keypoints.end(), {seen.x, seen.y});
+      keypoints.insert(keypoints.end(), {seen.x, static_cast<float>(y_scale * seen.y)});
       // With its 1st, 2nd, 3rd, 5th, 8th, ... last observation: near and wide pairs, but not all.
       auto& earlier = keypoints_of[seen.track];
       for (std::size_t back = 1; back <= earlier.size(); back += (back + 1) / 2) {

@@ -15,9 +15,9 @@ namespace plumbline::reconstruct {
 std::string ImageName(int frame);
 
 // Fills a database that COLMAP has created with the keyframes, and with the longest tracks as their
-// keypoints and matches.
+// keypoints and matches. Their y is multiplied by `y_scale`.
 void WriteTrackDatabase(const std::filesystem::path& path, const Footage& footage,
-                        std::span<const int> keyframes, const Camera& camera);
+                        std::span<const int> keyframes, const Camera& camera, double y_scale);
 
 // Writes the keyframes to `image_dir`, and has COLMAP find and match SIFT features in them: on the
 // GPU if it was built for one and that works, and otherwise on the CPU.

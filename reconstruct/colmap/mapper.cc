@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "common/colmap/program.h"
 #include "reconstruct/colmap/database.h"
 
@@ -52,6 +54,23 @@ bool FoundNoModel(const common::ProcessResult& result) {
          result.output.find("sparse model") != std::string::npos;
 }
 
+// COLMAP cannot hold two focal lengths in a ratio, so it is given tracks in square pixels.
+Camera InSquarePixels(const Camera& pinhole, double y_scale) {
+  const Lens lens = LensOf(pinhole);
+  return {CameraModel::kSimpleRadial,
+          pinhole.width,
+          static_cast<int>(std::ceil(y_scale * pinhole.height)),
+          {lens.focal_px.x(), lens.centre_px.x(), y_scale * lens.centre_px.y(), 0}};
+}
+
+// The focal length and distortion that COLMAP found, with the pixels of `pinhole`.
+Camera InStoredPixels(const Camera& found, const Camera& pinhole) {
+  Lens lens = LensOf(pinhole);
+  lens.focal_px *= LensOf(found).focal_px.x() / lens.focal_px.x();
+  lens.distortion = LensOf(found).distortion;
+  return CameraOf(lens, pinhole.width, pinhole.height);
+}
+
 }  // namespace
 
 std::vector<common::ColmapModel> RunMapper(const Footage& footage, const MapperInput& input,
@@ -62,12 +81,15 @@ std::vector<common::ColmapModel> RunMapper(const Footage& footage, const MapperI
   fs::remove_all(dir);
   fs::create_directories(dir / "images");
   fs::create_directories(dir / "models");
+  const bool stretched = input.camera.model == CameraModel::kPinhole && !options.calibration;
   if (input.sift_frames != nullptr) {
     WriteSiftDatabase(database, dir / "images", *input.sift_frames, input.keyframes, input.camera,
                       options.threads, progress);
   } else {
     common::ColmapCommand("database_creator").Set("database_path", database.string()).Run({});
-    WriteTrackDatabase(database, footage, input.keyframes, input.camera);
+    const double y_scale = stretched ? input.camera.params[0] / input.camera.params[1] : 1;
+    WriteTrackDatabase(database, footage, input.keyframes,
+                       stretched ? InSquarePixels(input.camera, y_scale) : input.camera, y_scale);
   }
 
   common::ColmapCommand mapper = MapperCommand(footage, options);
@@ -81,6 +103,8 @@ std::vector<common::ColmapModel> RunMapper(const Footage& footage, const MapperI
   std::vector<common::ColmapModel> models;
   for (int index = 0; fs::exists(dir / "models" / std::to_string(index)); ++index) {
     models.push_back(common::ReadColmapModel(dir / "models" / std::to_string(index), dir));
+    std::optional<Camera>& camera = models.back().camera;
+    if (stretched && camera) camera = InStoredPixels(*camera, input.camera);
   }
   return models;
 }

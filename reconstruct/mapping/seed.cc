@@ -7,6 +7,18 @@
 
 namespace plumbline::reconstruct {
 
+Camera UndistortedCamera(const Lens& lens, int width, int height) {
+  constexpr double kSquareShare = 0.01;  // Apps' two focal lengths differ by less.
+  if (std::abs(lens.focal_px.y() / lens.focal_px.x() - 1) > kSquareShare) {
+    return CameraOf({.focal_px = lens.focal_px, .centre_px = lens.centre_px}, width, height);
+  }
+  // COLMAP needs a distortion term to refine.
+  return {CameraModel::kSimpleRadial,
+          width,
+          height,
+          {lens.focal_px.mean(), lens.centre_px.x(), lens.centre_px.y(), 0}};
+}
+
 Camera StartingCamera(const Recording& recording, const Sync& sync,
                       const ReconstructOptions& options) {
   if (const auto& given = options.calibration) {
@@ -19,19 +31,15 @@ Camera StartingCamera(const Recording& recording, const Sync& sync,
   if (const auto& nominal = recording.nominal_camera) {
     const Lens lens = LensOf(*nominal);
     if (!lens.distortion.isZero(0) || lens.fisheye) return *nominal;
-    // COLMAP needs a distortion term to refine.
-    return {CameraModel::kSimpleRadial,
-            recording.width,
-            recording.height,
-            {lens.focal_px.mean(), lens.centre_px.x(), lens.centre_px.y(), 0}};
+    return UndistortedCamera(lens, recording.width, recording.height);
   }
   constexpr double kUsualFocalPerSide = 0.8;  // A phone's main camera.
+  const Eigen::Vector2d size_px(recording.width, recording.height);
+  const Eigen::Vector2d stretch(1, recording.pixel_aspect);
   const double focal_px =
-      sync.focal_px.value_or(kUsualFocalPerSide * std::max(recording.width, recording.height));
-  return {CameraModel::kSimpleRadial,
-          recording.width,
-          recording.height,
-          {focal_px, recording.width / 2.0, recording.height / 2.0, 0}};
+      sync.focal_px.value_or(kUsualFocalPerSide * size_px.cwiseQuotient(stretch).maxCoeff());
+  return UndistortedCamera({.focal_px = focal_px * stretch, .centre_px = size_px / 2},
+                           recording.width, recording.height);
 }
 
 Model SeedModel(const Footage& footage, const Calibration& calibration,

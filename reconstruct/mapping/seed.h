@@ -11,6 +11,9 @@ namespace plumbline::reconstruct {
 
 inline constexpr double kSeedSigmaPx = 1.0;  // How well tracks fit COLMAP's poses.
 
+// A start for COLMAP: SIMPLE_RADIAL, or PINHOLE where the pixels are not square.
+Camera UndistortedCamera(const Lens& lens, int width, int height);
+
 // The best guess at the camera before any reconstruction.
 Camera StartingCamera(const Recording& recording, const Sync& sync,
                       const ReconstructOptions& options);

@@ -4,6 +4,7 @@
 #include "reconstruct/estimate/keyframes.h"
 #include "reconstruct/estimate/moving_tracks.h"
 #include "reconstruct/estimate/uncertainty.h"
+#include "reconstruct/mapping/pixel_aspect.h"
 #include "reconstruct/mapping/seed.h"
 
 namespace plumbline::reconstruct {
@@ -15,6 +16,7 @@ Calibration FirstGuess(const Footage& footage, const StartInput& input,
   Calibration guess{common::Intrinsics(input.camera), kSeedSigmaPx * footage.pixel_scale};
   guess.intrinsics.SetShutter(input.shutter.value_or(Shutter()));
   if (!options.calibration) guess.free_terms.set(kFocal).set(kK1);
+  guess.free_terms[kAspect] = input.free_aspect;
   if (footage.IsVideo()) guess.free_terms.set(kReadoutX).set(kReadoutY);
   return guess;
 }
@@ -89,13 +91,14 @@ Calibration SecondGuess(Calibration guess, const Mapper& first) {
   if (scene.models.empty() ||
       scene.sigma_px > first.footage().limits.tight_fit_px * first.footage().pixel_scale)
     return guess;
+  const double first_aspect = guess.intrinsics.terms[kAspect];
   guess.intrinsics = scene.intrinsics;
   guess.free_terms[kK2] = scene.free_terms[kK2];
   if (const std::optional<double> error = FocalErrorByGyro(first)) {
     guess.intrinsics.terms[kFocal] *= 1 + *error;
     guess.intrinsics.terms.segment<2>(kCentreX) =
         Eigen::Vector2d(scene.intrinsics.width, scene.intrinsics.height) / 2;
-    guess.intrinsics.terms[kAspect] = 1;
+    guess.intrinsics.terms[kAspect] = first_aspect;
     guess.free_terms.reset(kFocal);
   }
   return guess;
@@ -117,12 +120,11 @@ bool InDoubt(const Mapper& mapper) {
   return footage.IsVideo() && (movers || unchecked || scene.focal_varies || scene.centre_varies);
 }
 
-}  // namespace
+// More keyframes or more unknowns fit a little more tightly even where they are no better.
+constexpr double kClearly = 1.25;
 
-Mapping MapBestStart(const Footage& footage, const StartInput& input,
-                     const ReconstructOptions& options, const Progress& progress) {
-  // Growing takes more keyframes, and so fits a little more tightly even where it is no better.
-  constexpr double kClearly = 1.25;
+Mapping MapFromCamera(const Footage& footage, const StartInput& input,
+                      const ReconstructOptions& options, const Progress& progress) {
   std::vector<int> keyframes =
       ChooseKeyframes(footage, LensOf(input.camera), {0, footage.FrameCount() - 1});
   const Scene posed = PoseWithColmap(footage, input, options, keyframes, progress);
@@ -151,6 +153,21 @@ Mapping MapBestStart(const Footage& footage, const StartInput& input,
   without_gyro.mapper->StartFrom(posed);
   without_gyro.mapper->FillGaps();
   return std::move(BeyondDoubt(footage, without_gyro.mapper->scene()) ? without_gyro : best);
+}
+
+}  // namespace
+
+Mapping MapBestStart(const Footage& footage, const StartInput& input,
+                     const ReconstructOptions& options, const Progress& progress) {
+  Mapping stated = MapFromCamera(footage, input, options, progress);
+  if (options.calibration || options.model_dir) return stated;
+  const std::optional<Lens> rival = RivalPixelAspect(footage, LensOf(input.camera));
+  if (!rival) return stated;
+  StartInput reshaped = input;
+  reshaped.camera = UndistortedCamera(*rival, footage.width, footage.height);
+  reshaped.free_aspect = true;
+  Mapping measured = MapFromCamera(footage, reshaped, options, progress);
+  return std::move(Merit(*measured.mapper) > kClearly * Merit(*stated.mapper) ? measured : stated);
 }
 
 }  // namespace plumbline::reconstruct

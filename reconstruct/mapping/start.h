@@ -13,6 +13,7 @@ struct StartInput {
   Camera camera;
   std::optional<Shutter> shutter;
   FrameSource* frames = nullptr;
+  bool free_aspect = false;  // The camera's fy / fx is only a guess.
 };
 
 struct Mapping {
@@ -24,7 +25,7 @@ struct Mapping {
 };
 
 // The best of a few attempts, completed but not yet polished. COLMAP's comes first, and stands if
-// nothing casts doubt on it.
+// nothing casts doubt on it. If the shape of the pixels is in doubt, all are made with both shapes.
 Mapping MapBestStart(const Footage& footage, const StartInput& input,
                      const ReconstructOptions& options, const Progress& progress);
 

@@ -24,11 +24,11 @@ Eigen::Matrix3Xd UnitRays(const Eigen::Matrix2Xd& pixels, double focal_px) {
 Lens RoughLensOf(const Recording& recording) {
   if (const auto& nominal = recording.nominal_camera) {
     const Lens lens = LensOf(*nominal);
-    return {.focal_px = Eigen::Vector2d::Constant(lens.focal_px.mean()),
-            .centre_px = lens.centre_px};
+    return {.focal_px = lens.focal_px, .centre_px = lens.centre_px};
   }
   const Eigen::Vector2d size_px(recording.width, recording.height);
-  return {.focal_px = Eigen::Vector2d::Constant(0.75 * size_px.maxCoeff()),
+  const Eigen::Vector2d stretch(1, recording.pixel_aspect);
+  return {.focal_px = 0.75 * size_px.cwiseQuotient(stretch).maxCoeff() * stretch,
           .centre_px = size_px / 2};
 }
 
@@ -38,10 +38,11 @@ std::optional<ImageMotion> MeasureMotion(const TrackedFrame& earlier, const Trac
   const int count = std::min(most_matches, static_cast<int>(matches.size()));
   if (count < kLeastMatches) return std::nullopt;
   ImageMotion motion{Eigen::Matrix2Xd(2, count), Eigen::Matrix2Xd(2, count)};
+  const Eigen::Vector2d to_square(1, lens.focal_px.x() / lens.focal_px.y());
   for (int k = 0; k < count; ++k) {
     const Match& match = matches[k * matches.size() / count];
-    motion.earlier_px.col(k) = match.pixel1 - lens.centre_px;
-    motion.later_px.col(k) = match.pixel2 - lens.centre_px;
+    motion.earlier_px.col(k) = (match.pixel1 - lens.centre_px).cwiseProduct(to_square);
+    motion.later_px.col(k) = (match.pixel2 - lens.centre_px).cwiseProduct(to_square);
   }
   const double focal_px = lens.focal_px.x();
   const common::Parallax parallax = common::MeasureParallax(UnitRays(motion.earlier_px, focal_px),

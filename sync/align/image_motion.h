@@ -10,8 +10,9 @@ namespace plumbline::sync {
 // A pinhole to start from: the app's, or else a phone's main camera.
 Lens RoughLensOf(const Recording& recording);
 
-// Matches between two frames, as pixels from the principal point, and the one rotation that is most
-// like them. It includes what the camera's translation does to the image as a whole.
+// Matches between two frames, from the principal point in units of a pixel's width, and the one
+// rotation that is most like them. It includes what the camera's translation does to the image as a
+// whole.
 struct ImageMotion {
   Eigen::Matrix2Xd earlier_px;
   Eigen::Matrix2Xd later_px;

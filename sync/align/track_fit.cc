@@ -2,11 +2,12 @@
 
 #include <algorithm>
 
-#include "sync/align/epipolar.h"
+#include "common/geometry/epipolar.h"
 
 namespace plumbline::sync {
 namespace {
 
+using common::RayPairs;
 using Eigen::Vector3d;
 using Eigen::VectorXd;
 
@@ -78,7 +79,7 @@ double TrackNoisePx(const std::vector<FramePair>& pairs, const Lens& lens) {
   for (int k = 0; k < count; ++k) {
     const ImageMotion& image = pairs[k * pairs.size() / count].motion;
     noises_px[k] = common::RobustSigma(
-        FreeErrors(RaysOf(image, {lens.focal_px.x()}, image.earlier_from_later)));
+        common::FreeErrors(RaysOf(image, {lens.focal_px.x()}, image.earlier_from_later)));
   }
   return common::RobustSigma(noises_px) / 1.4826;
 }
@@ -155,7 +156,7 @@ class TrackFit {
   const Estimate& start_;
   std::vector<const FramePair*> pairs_;
   std::vector<double> row_times_s_;
-  std::vector<Translation> translations_;  // One per pair.
+  std::vector<common::Translation> translations_;  // One per pair.
 };
 
 }  // namespace
@@ -164,7 +165,8 @@ Refiner TrackRefiner(const Recording& recording, const Tracks& tracks,
                      const std::vector<double>& times_s, const common::Signal& gyro,
                      const common::AlignmentPrior& prior) {
   const Lens lens = RoughLensOf(recording);
-  const Eigen::Vector2d size_px(recording.width, recording.height);
+  const Eigen::Vector2d size_px(recording.width,
+                                recording.height * lens.focal_px.x() / lens.focal_px.y());
   std::vector<FramePair> pairs = ChoosePairs(tracks, times_s, lens);
   // A hundredth of a degree is allowed for the gyro's own errors and for the frames' times.
   const double explained_px = 2 * TrackNoisePx(pairs, lens) + 2e-4 * lens.focal_px.x();

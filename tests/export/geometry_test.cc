@@ -118,6 +118,51 @@ TEST_P(EveryFormat, EachFrameHasItsOwnCamera) {
   }
 }
 
+// The sample with its pixels twice as wide, and so half as many.
+void AddSqueezed(Workbench& bench, double tag) {
+  static const TempDir dir;
+  static const std::string made =
+      RunOk({"ffmpeg", "-noautorotate", "-i", SampleVideo(), "-vf", "scale=160:240,setsar=1",
+             "-preset", "ultrafast", "-crf", "12", dir / "squeezed.mp4"});
+  Sequence sequence = SampleSequence();
+  sequence.recording.width /= 2;
+  sequence.recording.pixel_aspect = tag;
+  Camera& camera = sequence.reconstruction->cameras.at(0);
+  Lens lens = LensOf(camera);
+  lens.focal_px.x() /= 2;
+  lens.centre_px.x() /= 2;
+  camera = CameraOf(lens, camera.width / 2, camera.height);
+  for (TrackedFrame& frame : sequence.tracks.frames) {
+    for (Observation& seen : frame.observations) seen.x /= 2;
+  }
+  bench.Add(sequence, dir / "squeezed.mp4");
+}
+
+TEST_P(EveryFormat, PixelsNeedNotBeSquare) {
+  const auto [format, changed] = GetParam();
+  Workbench bench;
+  AddSqueezed(bench, 2);
+  const ReadPair pair =
+      ExportAndRead(bench, {.format = format, .undistort = changed, .upright = changed}).at(20);
+  const ReadView& view = pair.views[0];
+  EXPECT_NEAR(view.intrinsics(1, 1) / view.intrinsics(0, 0), changed ? 0.5 : 2, 1e-6);
+  EXPECT_TRUE(view.pixels.empty() || EpipolarErrorPx(pair) < 0.005);
+  EXPECT_TRUE(view.image.empty() || EpipolarErrorPx(Rematched(pair)) < 0.2);
+}
+
+TEST(Export, VideosAndTheReportShowThePixelsShapeEvenIfTheTagWasWrong) {
+  for (const double tag : {2.0, 1.0}) {
+    Workbench bench;
+    AddSqueezed(bench, tag);
+    for (const bool upright : {false, true}) {
+      ExportAndRead(bench, {.format = "phone", .upright = upright});
+      EXPECT_THAT(RunOk({"ffprobe", "-show_streams", bench.dir() / "phone/00/00.m4v"}),
+                  HasSubstr(upright ? "sample_aspect_ratio=1:2\n" : "sample_aspect_ratio=2:1\n"));
+    }
+    EXPECT_THAT(ReadText(bench.Report()), HasSubstr(R"(<image width="300" height="400")"));
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Export, EveryFormat,
                          ::testing::Combine(::testing::ValuesIn(ExportFormatNames()),
                                             ::testing::Bool()));

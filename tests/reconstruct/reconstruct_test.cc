@@ -203,6 +203,23 @@ TEST(Reconstruct, RecognisesAFisheye) {
   trial.ExpectAllPosedWell();
 }
 
+TEST(Reconstruct, HoldsARightPixelAspectAndMeasuresAWrongOne) {
+  for (const auto& [real, tag] : {std::pair{1.5, 1.5}, {0.75, 1.0}}) {
+    Trial trial({.duration_s = 3});
+    Recording& recording = trial.sequence().recording;
+    recording.height = static_cast<int>(recording.height * real);
+    recording.pixel_aspect = tag;
+    Lens lens = LensOf(trial.truth().camera);
+    lens.focal_px.y() *= real;
+    lens.centre_px.y() *= real;
+    trial.SwapLens(lens);
+    const Lens found = LensOf(trial.Run().cameras.at(0));
+    EXPECT_NEAR(found.focal_px.y() / found.focal_px.x(), real, tag == real ? 1e-9 : 0.005);
+    EXPECT_EQ(trial.Found("pixel_aspect").has_value(), tag != real);
+    trial.ExpectAllPosedWell();
+  }
+}
+
 TEST(Reconstruct, InventsNoTranslationWithoutParallax) {
   for (const simulate::Motion motion : {simulate::Motion::kPan, simulate::Motion::kStill}) {
     Trial trial({.duration_s = 4, .motion = motion, .readout_s = 0.02});

@@ -45,6 +45,24 @@ TEST(Stages, TenCleanRecordingsRaiseNoWarningAndTheirSigmasHold) {
   }
 }
 
+TEST(Stages, PixelsThatAreNotSquareGiveTheSameAlignment) {
+  constexpr int kAspect = 2;
+  Trial square({.duration_s = 4});
+  Trial squeezed({.duration_s = 4});
+  squeezed.recording.width /= kAspect;
+  squeezed.recording.pixel_aspect = kAspect;
+  for (TrackedFrame& frame : squeezed.made.sequence.tracks.frames) {
+    for (Observation& seen : frame.observations) seen.x /= kAspect;
+  }
+  square.RunSync();
+  squeezed.RunSync();
+  EXPECT_NEAR(squeezed.OffsetErrorMs(), square.OffsetErrorMs(), 0.5);
+  EXPECT_NEAR(squeezed.MountErrorDeg(), square.MountErrorDeg(), 0.1);
+  EXPECT_NEAR(kAspect * squeezed.made.sequence.sync->focal_px.value() /
+                  square.made.sequence.sync->focal_px.value(),
+              1, 0.01);
+}
+
 TEST(Stages, TheGyroIsHandedOnInCameraAxesAndFrameTime) {
   Trial trial;
   trial.MoveLog(45);

@@ -1,4 +1,4 @@
-#include "sync/align/epipolar.h"
+#include "common/geometry/epipolar.h"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
@@ -7,7 +7,7 @@
 #include "common/estimation/time_series_fit.h"
 #include "schema/pose.h"
 
-namespace plumbline::sync {
+namespace plumbline::common {
 namespace {
 
 using Eigen::Matrix3d;
@@ -17,7 +17,7 @@ using Eigen::VectorXd;
 constexpr double kLeastNoisePx = 0.02;
 
 VectorXd Weights(const VectorXd& errors_px) {
-  return common::CauchyWeights(errors_px, common::RobustSigma(errors_px) + kLeastNoisePx);
+  return CauchyWeights(errors_px, RobustSigma(errors_px) + kLeastNoisePx);
 }
 
 // The error of match k is translation · normal / |gradient * translation|.
@@ -48,7 +48,7 @@ Vector3d MedianDirection(const RayPairs& rays) {
     const int second = (first + 1 + (7 * sample + count / 2) % (count - 1)) % count;
     const Vector3d direction =
         Constraint(rays, first).normal.cross(Constraint(rays, second).normal).normalized();
-    const double sigma_px = common::RobustSigma(EpipolarErrors(rays, direction));
+    const double sigma_px = RobustSigma(EpipolarErrors(rays, direction));
     if (sigma_px < least_px) std::tie(best, least_px) = std::pair(direction, sigma_px);
   }
   return best;
@@ -145,4 +145,4 @@ VectorXd FreeErrors(RayPairs rays) {
   return EpipolarErrors(rays, FindDirection(rays));
 }
 
-}  // namespace plumbline::sync
+}  // namespace plumbline::common

@@ -2,7 +2,7 @@
 
 #include <Eigen/Geometry>
 
-namespace plumbline::sync {
+namespace plumbline::common {
 
 // The rays of matches, in pixels (a pinhole's z is its focal length), with the camera's rotation
 // taken out. What is left should be parallax: each match moves away from one direction of
@@ -33,4 +33,4 @@ class Translation {
 // The errors that remain when the rotation is free as well: the noise of the tracks.
 Eigen::VectorXd FreeErrors(RayPairs rays);
 
-}  // namespace plumbline::sync
+}  // namespace plumbline::common
