@@ -70,8 +70,8 @@ class Trial {
     const auto picture_from_cam = [&](int frame) {
       const Reconstruction& result = *sequence().reconstruction;
       const Lens lens = LensOf(result.cameras.at(result.frames[frame]->camera));
-      const Eigen::Vector2d shift =
-          (lens.centre_px - LensOf(truth().camera).centre_px) / lens.focal_px.x();
+      const Eigen::Vector2d size_px(sequence().recording.width, sequence().recording.height);
+      const Eigen::Vector2d shift = (lens.centre_px - size_px / 2).cwiseQuotient(lens.focal_px);
       return Pose{Exp({-shift.y(), shift.x(), 0})};
     };
     Errors errors;
