@@ -36,10 +36,11 @@ std::optional<double> PeriodS(const Video& video) {
 std::string Describe(const Video& video) {
   const VideoStream& stream = video.packets->Stream();
   return fmt::format(
-      "{}x{} {} {}{}{}{}", stream.width, stream.height, stream.codec, stream.pixel_format,
+      "{}x{} {} {}{}{}{}{}", stream.width, stream.height, stream.codec, stream.pixel_format,
       video.timed ? "" : " without times", video.mirror_tag ? " mirrored" : "",
       video.rotation_tag_deg == 0 ? ""
-                                  : fmt::format(" turned by {} degrees", video.rotation_tag_deg));
+                                  : fmt::format(" turned by {} degrees", video.rotation_tag_deg),
+      video.pixel_aspect == 1 ? "" : fmt::format(" with pixels of {:.3g}:1", video.pixel_aspect));
 }
 
 void CheckNames(const std::vector<fs::path>& paths) {

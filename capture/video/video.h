@@ -45,6 +45,7 @@ struct Video {
   std::int64_t start_ns = 0;     // Of the first picture that it means to show, decodable or not.
   int clock_restarts = 0;        // Where its clock jumped back, and was made to run on.
   std::vector<Chapter> later_chapters;
+  double pixel_aspect = 1.0;
 };
 
 // Any container and codec that libav reads. Throws Error if it is none, or cut off.

@@ -10,6 +10,7 @@
 #include "capture/video/container.h"
 #include "capture/video/headers.h"
 #include "capture/video/packet_times.h"
+#include "capture/video/pixel_aspect.h"
 #include "capture/video/scrub.h"
 #include "capture/video/video.h"
 #include "common/media/libav.h"
@@ -115,6 +116,7 @@ class VideoFile : public common::FilePackets {
     const common::DisplayTag display = common::DisplayTagOf(track);
     video.rotation_tag_deg = display.clockwise_deg;
     video.mirror_tag = display.mirror;
+    video.pixel_aspect = PixelAspectTag(*container, track, video.rotation_tag_deg);
     if (const auto* tag = av_dict_get(container->metadata, "com.android.capture.fps", nullptr, 0)) {
       video.capture_fps = ParseNumber(tag->value);
     }

@@ -26,6 +26,11 @@ Mp4Writer::Mp4Writer(const std::filesystem::path& path, const VideoStream& strea
   if (stream.codec == "hevc" && !stream.extradata.empty() && stream.extradata[0] != 0) {
     track->codecpar->codec_tag = MKTAG('h', 'v', 'c', '1');
   }
+  if (options.pixel_aspect) {
+    constexpr int kLargestTerm = 1000;
+    track->sample_aspect_ratio = av_d2q(*options.pixel_aspect, kLargestTerm);
+    track->codecpar->sample_aspect_ratio = track->sample_aspect_ratio;
+  }
   if (options.rotation_tag_deg != 0) SetRotationTag(options.rotation_tag_deg, *track);
   // The prefix keeps a name with a colon from being taken for a protocol.
   Check(avio_open(&context->pb, ("file:" + path.string()).c_str(), AVIO_FLAG_WRITE));

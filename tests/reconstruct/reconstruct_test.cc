@@ -70,8 +70,8 @@ class Trial {
     const auto picture_from_cam = [&](int frame) {
       const Reconstruction& result = *sequence().reconstruction;
       const Lens lens = LensOf(result.cameras.at(result.frames[frame]->camera));
-      const Eigen::Vector2d shift =
-          (lens.centre_px - LensOf(truth().camera).centre_px) / lens.focal_px.x();
+      const Eigen::Vector2d size_px(sequence().recording.width, sequence().recording.height);
+      const Eigen::Vector2d shift = (lens.centre_px - size_px / 2).cwiseQuotient(lens.focal_px);
       return Pose{Exp({-shift.y(), shift.x(), 0})};
     };
     Errors errors;
@@ -201,6 +201,23 @@ TEST(Reconstruct, RecognisesAFisheye) {
   trial.sequence().sync->focal_px = fisheye.focal_px.x();
   EXPECT_EQ(trial.Run().cameras[0].model, CameraModel::kOpenCvFisheye);
   trial.ExpectAllPosedWell();
+}
+
+TEST(Reconstruct, HoldsARightPixelAspectAndMeasuresAWrongOne) {
+  for (const auto& [real, tag] : {std::pair{1.5, 1.5}, {0.75, 1.0}}) {
+    Trial trial({.duration_s = 3});
+    Recording& recording = trial.sequence().recording;
+    recording.height = static_cast<int>(recording.height * real);
+    recording.pixel_aspect = tag;
+    Lens lens = LensOf(trial.truth().camera);
+    lens.focal_px.y() *= real;
+    lens.centre_px.y() *= real;
+    trial.SwapLens(lens);
+    const Lens found = LensOf(trial.Run().cameras.at(0));
+    EXPECT_NEAR(found.focal_px.y() / found.focal_px.x(), real, tag == real ? 1e-9 : 0.005);
+    EXPECT_EQ(trial.Found("pixel_aspect").has_value(), tag != real);
+    trial.ExpectAllPosedWell();
+  }
 }
 
 TEST(Reconstruct, InventsNoTranslationWithoutParallax) {
