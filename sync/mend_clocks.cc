@@ -1,6 +1,9 @@
 #include "sync/mend_clocks.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "schema/units.h"
 #include "sync/input/log_steps.h"
@@ -19,20 +22,17 @@ std::optional<TimeGap> GapLike(const std::vector<double>& times_s, double begin_
   return std::nullopt;
 }
 
-// Smoothing onto the cadence blurs a short gap, so it is sought in the times as they were logged.
-std::vector<double> LoggedTimesS(const SyncInputs& inputs) {
-  std::vector<double> times_s;
-  for (const ImuSample& sample : inputs.recording.imu.gyro_rad_s) {
-    times_s.push_back(ToSeconds(sample.time_ns - inputs.sensors.origin_ns));
-  }
-  return times_s;
+const BlockMisfit* BlockAt(const Estimate& estimate, double time_s) {
+  const auto block = std::ranges::upper_bound(
+      estimate.blocks, time_s, {}, [](const BlockMisfit& at) { return at.stretch.end_s; });
+  return block != estimate.blocks.end() && block->stretch.begin_s <= time_s ? &*block : nullptr;
 }
 
 }  // namespace
 
 Sync WithClocksMended(const SyncInputs& inputs, const std::vector<OffsetStep>& steps, Sync sync) {
   const std::vector<double>& frame_times_s = inputs.timeline.times_s();
-  const std::vector<double> log_times_s = LoggedTimesS(inputs);
+  const std::vector<double> log_times_s = LoggedGyroTimesS(inputs);
   const auto frame_at = [&](double time_s) {
     return static_cast<int>(
         std::lower_bound(frame_times_s.begin(), frame_times_s.end() - 1, time_s) -
@@ -63,18 +63,20 @@ Sync WithClocksMended(const SyncInputs& inputs, const std::vector<OffsetStep>& s
   return sync;
 }
 
-bool ConfirmsSteps(const std::vector<OffsetStep>& steps, const Matching& before,
-                   const Matching& after) {
-  constexpr double kUnmistakableS = 0.05;  // Half a period of hand tremor.
-  if (after.outcome != Outcome::kMatched || !after.estimates[0].astray.empty()) return false;
-  if (before.outcome != Outcome::kMatched && before.outcome != Outcome::kRunaway) {
-    return after.estimates[0].consistent || before.outcome == Outcome::kMismatch;
+double GainOfMending(const Estimate* before, const Timeline& before_times, const Estimate& after,
+                     const Timeline& after_times) {
+  constexpr double kLeastContrast = 1.5;
+  std::vector<double> gains;
+  const BlockMisfit* last = nullptr;
+  for (std::size_t frame = 0; frame < after_times.times_s().size(); ++frame) {
+    const BlockMisfit* block = BlockAt(after, after_times.times_s()[frame]);
+    if (block == nullptr || block == std::exchange(last, block)) continue;
+    const BlockMisfit* other = before ? BlockAt(*before, before_times.times_s()[frame]) : nullptr;
+    gains.push_back(
+        std::log((other ? other->right : block->wrong / kLeastContrast) / block->right));
   }
-  // A long step may have left one side of it unused, and the other fitting well.
-  const bool long_steps = std::ranges::all_of(steps, [](const OffsetStep& step) {
-    return std::abs(step.shift_after_s - step.shift_before_s) > kUnmistakableS;
-  });
-  return after.estimates[0].residual < (long_steps ? 1.1 : 0.9) * before.estimates[0].residual;
+  // What chance gives, or blocks whose edges have moved.
+  return std::reduce(gains.begin(), gains.end()) - 0.2 - 0.05 * std::sqrt(gains.size());
 }
 
 }  // namespace plumbline::sync

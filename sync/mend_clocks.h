@@ -8,8 +8,10 @@ namespace plumbline::sync {
 // as long as a gap at its place is that gap, which gives its size and place exactly.
 Sync WithClocksMended(const SyncInputs& inputs, const std::vector<OffsetStep>& steps, Sync sync);
 
-// Whether the matching after that is so much better that the steps are real.
-bool ConfirmsSteps(const std::vector<OffsetStep>& steps, const Matching& before,
-                   const Matching& after);
+// Above 0 if the fit after that is clearly the better: the log of the ratio of the two residuals,
+// summed over the blocks of time, so that a step near an end counts too. Where there was no fit
+// before, the new one must beat its own residual at a wrong time.
+double GainOfMending(const Estimate* before, const Timeline& before_times, const Estimate& after,
+                     const Timeline& after_times);
 
 }  // namespace plumbline::sync

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <memory>
+
 #include "common/frames/copies.h"
 #include "common/geometry/ignored_tracks.h"
 #include "schema/units.h"
@@ -75,6 +77,7 @@ struct Attempt {
         evidence(EvidenceOf(inputs, usable)) {
     if (inputs.DeclaredStabilised()) return;
     matching = Search(evidence, inputs, inputs.ExpectedClock());
+    if (!matching.estimates.empty()) searched = matching.estimates[0];
     if (evidence.from_image && matching.outcome == Outcome::kMatched &&
         !inputs.sensors.gyro.empty()) {
       matching.estimates[0] = RefitToStillScene(inputs, usable, matching.estimates[0]);
@@ -87,10 +90,11 @@ struct Attempt {
   SyncInputs inputs;
   Evidence evidence;
   Matching matching;
+  std::optional<Estimate> searched;  // The best fit to all tracks, which attempts are compared by.
 };
 
 Sync Conclude(const Attempt& attempt) {
-  const auto& [start, inputs, evidence, matching] = attempt;
+  const auto& [start, inputs, evidence, matching, searched] = attempt;
   Sync sync = start;
   const Decision decision = Decide(inputs, matching, evidence.from_image);
   const Gravity gravity = FindGravity(inputs, decision);
@@ -125,12 +129,20 @@ Sync SynchroniseFrames(const Recording& recording, const Tracks& tracks, const C
   const Tracks usable = common::UsableTracks(tracks, common::FindFixedTracks(tracks));
   const Attempt plain(recording, usable, options, WithSteadyTimes(cadence, options));
   if (plain.inputs.DeclaredStabilised()) return Conclude(plain);
-  const std::vector<OffsetStep> steps =
-      ProposeSteps(plain.evidence.rotations, plain.matching, plain.inputs);
-  if (steps.empty()) return Conclude(plain);
-  const Attempt mended(recording, usable, options,
-                       WithClocksMended(plain.inputs, steps, plain.sync));
-  return Conclude(ConfirmsSteps(steps, plain.matching, mended.matching) ? mended : plain);
+  std::unique_ptr<Attempt> best;
+  double best_gain = 0;
+  for (const auto& steps : ProposeSteps(plain.evidence.rotations, plain.matching, plain.inputs)) {
+    auto mended = std::make_unique<Attempt>(recording, usable, options,
+                                            WithClocksMended(plain.inputs, steps, plain.sync));
+    if (mended->matching.outcome != Outcome::kMatched) continue;
+    const double gain =
+        GainOfMending(plain.searched ? &*plain.searched : nullptr, plain.inputs.timeline,
+                      *mended->searched, mended->inputs.timeline);
+    if (gain <= 1.05 * best_gain) continue;  // The exact proposals come first.
+    best = std::move(mended);
+    best_gain = gain;
+  }
+  return Conclude(best ? *best : plain);
 }
 
 }  // namespace

@@ -48,9 +48,8 @@ Scene PoseWithColmap(const Footage& footage, const StartInput& input,
   }
   Scene scene{FirstGuess(footage, input, options)};
   for (const common::ColmapModel& model : models) {
-    const auto poses = options.model_dir
-                           ? UsersPoses(footage, model, *options.model_dir)
-                           : common::PosesByFrame(model, footage.FrameCount(), "colmap");
+    auto poses = options.model_dir ? UsersPoses(footage, model, *options.model_dir)
+                                   : common::PosesByFrame(model, footage.FrameCount(), "colmap");
     if (options.model_dir) SnapKeyframes(keyframes, poses);
     if (!poses.empty()) scene.models.push_back(SeedModel(footage, scene, poses));
   }

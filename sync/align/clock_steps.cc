@@ -1,9 +1,11 @@
 #include "sync/align/clock_steps.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "schema/statistics.h"
+#include "schema/units.h"
 #include "sync/align/starts.h"
 
 namespace plumbline::sync {
@@ -107,7 +109,58 @@ std::vector<int> CheapestPath(Eigen::ArrayXXf costs, float switch_cost) {
   return path;
 }
 
+std::vector<OffsetStep> CheapestSteps(const Rotations& rotations, const Anchors& anchors,
+                                      const Matching& matching, const SyncInputs& inputs) {
+  constexpr float kSwitchCost = 12;  // As much as a handful of rotations that fit nowhere.
+  const common::Signal& gyro = inputs.sensors.gyro;
+  const std::vector<double> shifts_s = CandidateShifts(anchors, inputs);
+  Eigen::ArrayXXf costs(shifts_s.size(), rotations.size());
+  for (int state = 0; state < costs.rows(); ++state) {
+    const Eigen::ArrayXd misses = RateMisses(rotations, gyro, *anchors.best, shifts_s[state]);
+    costs.row(state) = (misses / (anchors.noise_rad_s + 1e-6)).square().log1p().cast<float>();
+  }
+  std::vector<int> path = CheapestPath(costs, kSwitchCost);
+  // A drift that no clock has is itself evidence of a step, too short to stand out here.
+  for (int halvings = 1; halvings <= 3 && matching.outcome == Outcome::kRunaway; ++halvings) {
+    if (path.front() == path.back()) path = CheapestPath(costs, std::ldexp(kSwitchCost, -halvings));
+  }
+  std::vector<OffsetStep> steps;
+  for (std::size_t k = 1; k < path.size(); ++k) {
+    if (path[k] == path[k - 1]) continue;
+    steps.push_back({rotations[k].begin_s, shifts_s[path[k - 1]], shifts_s[path[k]]});
+  }
+  return steps;
+}
+
+// The video on one side of the gap fits at `shift_s`, and may be either side.
+std::vector<std::vector<OffsetStep>> StepsAtGaps(double shift_s, const SyncInputs& inputs) {
+  std::vector<std::vector<OffsetStep>> proposals;
+  const std::vector<double>& times_s = inputs.timeline.times_s();
+  // The longest that falls within the video.
+  for (const TimeGap& gap : GapsOf(LoggedGyroTimesS(inputs))) {
+    for (const double before_s : {shift_s, shift_s - gap.excess_s}) {
+      const double time_s = gap.end_s - gap.excess_s - before_s;
+      if (!proposals.empty() || time_s < times_s.front() || time_s > times_s.back()) continue;
+      proposals.push_back({{time_s, before_s, before_s + gap.excess_s}});
+    }
+  }
+  const std::vector<TimeGap> gaps = GapsOf(times_s);
+  // Where frames are often dropped, one more is no sign of a step.
+  if (gaps.size() == 1 || (gaps.size() > 1 && gaps[0].excess_s > 2 * gaps[1].excess_s)) {
+    proposals.push_back({{gaps[0].end_s, shift_s, shift_s - gaps[0].excess_s}});
+  }
+  return proposals;
+}
+
 }  // namespace
+
+std::vector<double> LoggedGyroTimesS(const SyncInputs& inputs) {
+  std::vector<double> times_s;
+  for (const ImuSample& sample : inputs.recording.imu.gyro_rad_s) {
+    times_s.push_back(ToSeconds(sample.time_ns - inputs.sensors.origin_ns));
+  }
+  return times_s;
+}
 
 std::vector<TimeGap> GapsOf(const std::vector<double>& times_s) {
   std::vector<double> intervals_s(times_s.size());
@@ -121,30 +174,20 @@ std::vector<TimeGap> GapsOf(const std::vector<double>& times_s) {
   return gaps;
 }
 
-std::vector<OffsetStep> ProposeSteps(const Rotations& rotations, const Matching& matching,
-                                     const SyncInputs& inputs) {
+std::vector<std::vector<OffsetStep>> ProposeSteps(const Rotations& rotations,
+                                                  const Matching& matching,
+                                                  const SyncInputs& inputs) {
   constexpr std::size_t kLeastRotations = 30;
-  constexpr float kSwitchCost = 12;  // As much as a handful of rotations that fit nowhere.
   const common::Signal& gyro = inputs.sensors.gyro;
   if (gyro.empty() || rotations.size() < kLeastRotations) return {};
   Anchors anchors;
   if (matching.outcome == Outcome::kMatched) anchors.Add(rotations, matching.estimates[0], gyro);
   if (!matching.IsSound()) anchors.AddParts(rotations, inputs.sensors);
   if (!anchors.best) return {};
-
-  const std::vector<double> shifts_s = CandidateShifts(anchors, inputs);
-  Eigen::ArrayXXf costs(shifts_s.size(), rotations.size());
-  for (int state = 0; state < costs.rows(); ++state) {
-    const Eigen::ArrayXd misses = RateMisses(rotations, gyro, *anchors.best, shifts_s[state]);
-    costs.row(state) = (misses / (anchors.noise_rad_s + 1e-6)).square().log1p().cast<float>();
-  }
-  const std::vector<int> path = CheapestPath(std::move(costs), kSwitchCost);
-  std::vector<OffsetStep> steps;
-  for (std::size_t k = 1; k < path.size(); ++k) {
-    if (path[k] == path[k - 1]) continue;
-    steps.push_back({rotations[k].begin_s, shifts_s[path[k - 1]], shifts_s[path[k]]});
-  }
-  return steps;
+  std::vector<std::vector<OffsetStep>> proposals = StepsAtGaps(anchors.best->clock.shift_s, inputs);
+  std::vector<OffsetStep> steps = CheapestSteps(rotations, anchors, matching, inputs);
+  if (!steps.empty()) proposals.push_back(std::move(steps));
+  return proposals;
 }
 
 }  // namespace plumbline::sync

@@ -17,9 +17,14 @@ struct OffsetStep {
 // quick part of the rotation's rate minus the gyro's at that offset. The Viterbi algorithm chooses
 // among offsets near the matching's, near those that a gap in the log or between frames would
 // explain, and, unless the matching is sound, near those that fit parts of the video.
-// The steps are in order, and are proposals: only a new matching can confirm them.
-std::vector<OffsetStep> ProposeSteps(const std::vector<common::RelativeRotation>& rotations,
-                                     const Matching& matching, const SyncInputs& inputs);
+// That sees only long steps, so the longest gap of either clock is offered as a step too.
+// Each proposal is a list of steps in order. Only a new matching can confirm one.
+std::vector<std::vector<OffsetStep>> ProposeSteps(
+    const std::vector<common::RelativeRotation>& rotations, const Matching& matching,
+    const SyncInputs& inputs);
+
+// Smoothing onto the cadence blurs a short gap, so gaps are sought in the times as logged.
+std::vector<double> LoggedGyroTimesS(const SyncInputs& inputs);
 
 // The gaps in rising times, longest first: each one's end, and how much longer it is than a usual
 // interval.

@@ -35,14 +35,13 @@ Misfit MisfitAt(const common::TimeSeriesProblem& problem, const Eigen::VectorXd&
 }
 
 // A block with little motion fits at any time, so one such does not end a stretch.
-std::vector<Stretch> FindAstray(const Misfit& right, const Misfit& wrong, double noise) {
+std::vector<Stretch> FindAstray(const std::vector<BlockMisfit>& blocks, double noise) {
   constexpr double kLeastS = 1.5;
   std::vector<Stretch> stretches;
-  for (const auto& [start_s, size] : right.by_block_start_s) {
-    if (size < 4 * noise || size < wrong.by_block_start_s.at(start_s) / 4) continue;
-    if (stretches.empty() || stretches.back().end_s + kBlockS < start_s)
-      stretches.push_back({start_s});
-    stretches.back().end_s = start_s + kBlockS;
+  for (const auto& [at, right, wrong] : blocks) {
+    if (right < 4 * noise || right < wrong / 4) continue;
+    if (stretches.empty() || stretches.back().end_s + kBlockS < at.begin_s) stretches.push_back(at);
+    stretches.back().end_s = at.end_s;
   }
   std::erase_if(stretches, [](const Stretch& at) { return at.end_s - at.begin_s < kLeastS; });
   return stretches;
@@ -66,7 +65,11 @@ Estimate Assess(const Estimate& start, const common::TimeSeriesProblem& problem,
   const Misfit early = MisfitAt(problem, solution.parameters - 0.23 * later);
   const Misfit late = MisfitAt(problem, solution.parameters + 0.37 * later);
   estimate.contrast = (early.overall + late.overall) / (2 * right.overall);
-  estimate.astray = FindAstray(right, late, solution.noise);
+  for (const auto& [start_s, size] : right.by_block_start_s) {
+    estimate.blocks.push_back(
+        {{start_s, start_s + kBlockS}, size, late.by_block_start_s.at(start_s)});
+  }
+  estimate.astray = FindAstray(estimate.blocks, solution.noise);
   return estimate;
 }
 

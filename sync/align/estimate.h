@@ -16,6 +16,13 @@ struct Stretch {
   double end_s = 0.0;
 };
 
+// The size of the residuals in half a second, at the fitted time and at a wrong one.
+struct BlockMisfit {
+  Stretch stretch;
+  double right = 0.0;
+  double wrong = 0.0;
+};
+
 // An alignment with what is known of its quality: a start for a fit, or its result.
 struct Estimate : common::Alignment {
   double zoom = 1.0;  // The focal length, over the one assumed for the image's rotations.
@@ -29,6 +36,7 @@ struct Estimate : common::Alignment {
   bool consistent = true;  // False if the residual is more than noise can explain.
   // Where it fits far worse than elsewhere, and not much better than at a wrong time.
   std::vector<Stretch> astray;
+  std::vector<BlockMisfit> blocks;  // In order, where the log covers the video.
 };
 
 // Refines a start. Nothing if too little of the log overlaps what the camera saw.

@@ -90,7 +90,7 @@ TEST(ClockStep, OneThatLeavesNoTraceInTheTimesCostsOnlyTheFramesNearIt) {
     EXPECT_TRUE(trial.Found("clock_step", Severity::kWarning));
     EXPECT_GT(trial.FramesWithDown(), std::ssize(trial.recording.frames) - 25);
     EXPECT_LT(trial.DownOverSigma(), 2);
-    EXPECT_LT(trial.DownErrorDeg(), 0.6);
+    EXPECT_LT(trial.OffsetErrorMs(), 1);
   }
 }
 
