@@ -79,4 +79,11 @@ double GainOfMending(const Estimate* before, const Timeline& before_times, const
   return std::reduce(gains.begin(), gains.end()) - 0.2 - 0.05 * std::sqrt(gains.size());
 }
 
+double LeastGain(const Matching& before, const Sync& mended) {
+  constexpr double kPerFreeStep = 1.5;  // Half the residual for a second.
+  if (before.outcome != Outcome::kMatched) return 0;
+  return kPerFreeStep * static_cast<double>(std::ranges::count(mended.findings, Severity::kWarning,
+                                                               &Finding::severity));
+}
+
 }  // namespace plumbline::sync

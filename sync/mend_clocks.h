@@ -14,4 +14,8 @@ Sync WithClocksMended(const SyncInputs& inputs, const std::vector<OffsetStep>& s
 double GainOfMending(const Estimate* before, const Timeline& before_times, const Estimate& after,
                      const Timeline& after_times);
 
+// The gain that the steps of `mended` must exceed. One whose size and place were free can follow a
+// logger's wandering latency too, so it needs more, unless nothing fitted without it.
+double LeastGain(const Matching& before, const Sync& mended);
+
 }  // namespace plumbline::sync

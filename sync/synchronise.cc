@@ -138,6 +138,7 @@ Sync SynchroniseFrames(const Recording& recording, const Tracks& tracks, const C
     const double gain =
         GainOfMending(plain.searched ? &*plain.searched : nullptr, plain.inputs.timeline,
                       *mended->searched, mended->inputs.timeline);
+    if (gain <= LeastGain(plain.matching, mended->sync)) continue;
     if (gain <= 1.05 * best_gain) continue;  // The exact proposals come first.
     best = std::move(mended);
     best_gain = gain;
