@@ -34,7 +34,9 @@ std::ptrdiff_t CountClashes(Run earlier, Run later, double interval_s) {
   const auto from = std::ranges::lower_bound(earlier, later[0].time_ns, {}, &SeriesRow::time_ns);
   const auto to = std::ranges::upper_bound(earlier, later.back().time_ns, {}, &SeriesRow::time_ns);
   if (to - from < 2) return 0;
-  const double room = ToSeconds((to - 1)->time_ns - from->time_ns) / interval_s + 1;
+  const double room =
+      ToSeconds((to - 1)->time_ns - std::max(earlier[0].time_ns, later[0].time_ns)) / interval_s +
+      1;
   const auto others = std::ranges::count_if(later, [&](const SeriesRow& row) {
     const auto twin = std::ranges::lower_bound(earlier, row.time_ns, {}, &SeriesRow::time_ns);
     return twin != earlier.end() && row.time_ns >= earlier[0].time_ns &&

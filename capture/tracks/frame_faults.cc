@@ -5,10 +5,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/findings/frames.h"
 #include "common/frames/copies.h"
 
 namespace plumbline::capture {
 namespace {
+
+// Of the steps around it, a shaking hand's moved 0.2 at the least. A copy's is mostly under 0.01,
+// but up to 0.4 where the encoder mends it; so where copies abound, a doubtful frame is one too.
+constexpr double kSureShare = 0.1;
+constexpr double kLikelyShare = 0.5;
 
 // Whether the steps [first, end), each from a frame to the next, are copies. A step is infinite if
 // no track survives it. `share` is how much of the steps around it a copy may move.
@@ -27,17 +33,17 @@ bool AreCopies(std::span<const double> steps_px, int first, int end, double shar
   if (end - first > kBriefFrames && (std::isinf(before_px) || after_px < 3 * before_px)) {
     return false;
   }
-  const double limit_px =
-      (inside || end - first == 1 ? share : kShareAtAnEnd) * std::min(around_px, kLargestStepPx);
+  const double end_share = end - first == 1 ? kSureShare : kShareAtAnEnd;
+  const double limit_px = (inside ? share : end_share) * std::min(around_px, kLargestStepPx);
   return std::ranges::max(steps_px.subspan(first, end - first)) < limit_px;
 }
 
-std::vector<int> FindCopies(std::span<const double> steps_px, double share) {
+std::vector<int> FindCopies(std::span<const double> steps_px, double share, int longest_run) {
   const int count = static_cast<int>(steps_px.size());
   std::vector<int> copies;
   for (int first = 0; first < count; ++first) {
     double largest_px = 0;
-    for (int end = first + 1; end <= count; ++end) {
+    for (int end = first + 1; end <= std::min(count, first + longest_run); ++end) {
       largest_px = std::max(largest_px, steps_px[end - 1]);
       if (first > 0 && largest_px >= share * steps_px[first - 1]) break;
       if (end < count && share * steps_px[end] <= largest_px) continue;
@@ -52,19 +58,19 @@ std::vector<int> FindCopies(std::span<const double> steps_px, double share) {
 }  // namespace
 
 std::optional<Finding> MarkCopies(std::span<TrackedFrame> frames, double pixel_scale) {
-  // Of the steps around it, a shaking hand's moved 0.2 at the least. A copy's is mostly under 0.01,
-  // but up to 0.4 where the encoder mends it; so where copies abound, a doubtful frame is one too.
-  constexpr double kSureShare = 0.1;
-  constexpr double kLikelyShare = 0.5;
   std::vector<double> steps_px;
   for (std::size_t k = 1; k < frames.size(); ++k) {
     steps_px.push_back(common::ImageShiftPx(frames[k - 1], frames[k]).value_or(INFINITY) /
                        pixel_scale);
   }
-  std::vector<int> copies = FindCopies(steps_px, kSureShare);
+  std::vector<int> copies = FindCopies(steps_px, kSureShare, static_cast<int>(frames.size()));
   if (copies.empty()) return std::nullopt;
   if (20 * copies.size() > frames.size()) {
-    std::ranges::copy(FindCopies(steps_px, kLikelyShare), std::back_inserter(copies));
+    // No longer than the usual run, or it would be the true steps between two that span gaps.
+    const auto runs = common::FindRuns(
+        std::ssize(frames), [&](int frame) { return std::ranges::binary_search(copies, frame); });
+    const int usual_run = static_cast<int>(copies.size() / runs.size());
+    std::ranges::copy(FindCopies(steps_px, kLikelyShare, usual_run), std::back_inserter(copies));
   }
   for (const int frame : copies) frames[frame] = {{}, frames[frame].sharpness, true};
   const auto [first, last] = std::ranges::minmax(copies);

@@ -51,7 +51,7 @@ class ChangedCase(test_accuracy.Case):
         self.assertLessEqual(
             np.mean((errors.rotation_deg > 4 * sigmas) & (errors.rotation_deg > 0.02)), 0.01
         )
-        self.assertLess(np.nanmedian(errors.down_deg), 0.5)
+        self.assertLess(np.nanmedian(errors.down_deg / built.posed("down_sigma_deg")[:, 0]), 1.5)
         self.assertLess(np.nanmedian(built.pair_tilts_deg()), 0.03)
 
 
