@@ -137,17 +137,26 @@ void MarkShortBaselines(const Sequence& sequence, const std::vector<FrameInfo>& 
 
 std::vector<Pair> MakePairs(const Sequence& sequence, int gap) {
   if (gap < 1) throw std::invalid_argument("a pair's gap must be at least 1");
+  std::vector<FrameRange> frames;
+  for (int frame = 0; frame < std::ssize(sequence.recording.frames) - gap; ++frame) {
+    int later = frame + gap;
+    while (!sequence.tracks.frames.empty() && sequence.tracks.frames[later].repeated) --later;
+    if (later > frame) frames.push_back({frame, later});
+  }
+  return MakePairsOf(sequence, frames);
+}
+
+std::vector<Pair> MakePairsOf(const Sequence& sequence, std::span<const FrameRange> wanted) {
   if (!sequence.reconstruction) return {};
   const std::vector<FrameInfo> frames = FinestFrames(sequence);
   const RefitScatter scatter(*sequence.reconstruction);
   std::vector<Pair> pairs;
-  for (int frame = 0; frame < std::ssize(frames) - gap; ++frame) {
-    const std::optional<PosedFrame>& first = frames[frame].posed;
-    int later = frame + gap;
-    while (!sequence.tracks.frames.empty() && sequence.tracks.frames[later].repeated) --later;
-    const std::optional<PosedFrame>& second = frames[later].posed;
-    if (later <= frame || !first || !second || first->segment != second->segment) continue;
-    Pair pair{frame, later, second->cam_from_world * Inverse(first->cam_from_world)};
+  for (const auto& [frame1, frame2] : wanted) {
+    const std::optional<PosedFrame>& first = frames.at(frame1).posed;
+    const std::optional<PosedFrame>& second = frames.at(frame2).posed;
+    if (!first || !second || first->segment != second->segment) continue;
+    Pair pair{frame1, frame2, second->cam_from_world * Inverse(first->cam_from_world)};
+    pair.rotation_deg = ToDegrees(Log(pair.cam2_from_cam1.rotation).norm());
     AddSigmas(*first, *second, sequence.reconstruction->lens_sigma_share, scatter, pair);
     pairs.push_back(std::move(pair));
   }

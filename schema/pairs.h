@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "schema/sequence.h"
@@ -10,5 +11,8 @@ namespace plumbline {
 // whether its baseline is short, but no matches or results. A sigma is the expected
 // root-mean-square of the error's angle.
 std::vector<Pair> MakePairs(const Sequence& sequence, int gap);
+
+// The same for any two frames each. Those that are not posed in one segment are left out.
+std::vector<Pair> MakePairsOf(const Sequence& sequence, std::span<const FrameRange> wanted);
 
 }  // namespace plumbline

@@ -32,6 +32,10 @@ struct Pair {
   bool short_baseline = false;
   std::vector<Match> sift_matches;  // Track matches come from MatchFrames.
   std::vector<PairResult> results;
+  // How hard it is. The first two need the scene's points.
+  std::optional<double> overlap;  // The smaller share of one frame's scene that the other sees.
+  std::optional<double> parallax_deg;  // The median angle between the two rays to a shared point.
+  std::optional<double> rotation_deg;
 };
 
 // The result of the validate stage.

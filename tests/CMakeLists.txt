@@ -50,6 +50,17 @@ function(plumbline_python_test name)
     "PLUMBLINE=${PROJECT_BINARY_DIR}/plumbline;PLUMBLINE_MANUAL=${PROJECT_BINARY_DIR}/cli")
 endfunction()
 
+# Runs pytest on the current folder, in the environment that `./setup --test` makes from
+# requirements.txt. Without that environment, the test is skipped.
+set(PLUMBLINE_VENV ${PROJECT_BINARY_DIR}/venv CACHE PATH "Has the packages of tests/requirements.txt")
+function(plumbline_pytest name)
+  add_test(NAME ${name} COMMAND sh -c "test -x \"$0\" || exit 77; exec \"$0\" \"$@\""
+           ${PLUMBLINE_VENV}/bin/python -B -m pytest -q -p no:cacheprovider ${ARGN}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES LABELS python SKIP_RETURN_CODE 77 COST 60
+                       ENVIRONMENT "PLUMBLINE=${PROJECT_BINARY_DIR}/plumbline")
+endfunction()
+
 file(GLOB_RECURSE lists CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
 foreach(list IN LISTS lists)
   cmake_path(GET list PARENT_PATH folder)

@@ -112,7 +112,8 @@ auto Fields(Is<PairResult> auto& r) {
 
 auto Fields(Is<Pair> auto& p) {
   return std::tie(p.frame1, p.frame2, p.cam2_from_cam1, p.rotation_sigma_deg,
-                  p.translation_sigma_deg, p.short_baseline);
+                  p.translation_sigma_deg, p.short_baseline, p.overlap, p.parallax_deg,
+                  p.rotation_deg);
 }
 
 auto Fields(Is<Validation> auto& v) {

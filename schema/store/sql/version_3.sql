@@ -11,3 +11,7 @@ CREATE TABLE log_step (
   time_ns INTEGER NOT NULL, step_ns INTEGER NOT NULL,
   PRIMARY KEY (sequence_id, position)
 ) STRICT, WITHOUT ROWID;
+
+ALTER TABLE pair ADD COLUMN overlap REAL;
+ALTER TABLE pair ADD COLUMN parallax_deg REAL;
+ALTER TABLE pair ADD COLUMN rotation_deg REAL;

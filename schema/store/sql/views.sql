@@ -77,7 +77,8 @@ LEFT JOIN sensor_error a ON a.sequence_id = s.sequence_id AND a.sensor = 'accel'
 
 CREATE VIEW pair_info AS
 SELECT s.name AS sequence, p.frame1, p.frame2, p.qw, p.qx, p.qy, p.qz, p.tx, p.ty, p.tz,
-  p.rotation_sigma_deg, p.translation_sigma_deg, p.short_baseline
+  p.rotation_sigma_deg, p.translation_sigma_deg, p.short_baseline,
+  p.overlap, p.parallax_deg, p.rotation_deg
 FROM sequence s CROSS JOIN pair p ON p.sequence_id = s.sequence_id;
 
 CREATE VIEW pair_match AS
