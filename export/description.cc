@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "common/scores/pair_lists.h"
 #include "export/grade_json.h"
 #include "export/json_values.h"
 #include "export/output/text.h"
@@ -66,6 +67,7 @@ Json OptionsJson(const ExportOptions& options) {
           {"undistort", options.undistort},
           {"upright", options.upright},
           {"deskew", options.deskew},
+          {"min_overlap", OrNull(options.pairs.min_overlap)},
           {"min_baseline_m", OrNull(options.pairs.min_baseline_m)},
           {"max_rotation_sigma_deg", OrNull(options.pairs.max_rotation_sigma_deg)},
           {"max_translation_sigma_deg", OrNull(options.pairs.max_translation_sigma_deg)}};
@@ -151,6 +153,7 @@ void Description::Add(const Job& job, const Written& written,
   const std::string_view source = ToString(sequence.recording.gravity_source);
   std::optional<std::string_view> verdict;
   if (sequence.validation) verdict = ToString(sequence.validation->verdict);
+  const int gap = ExportedGap(job.scene, job.options);
   entries_.push_back(Dump({{"sequence", job.scene.name()},
                            {"stem", job.scene.stem()},
                            {"verdict", OrNull(verdict)},
@@ -158,7 +161,7 @@ void Description::Add(const Job& job, const Written& written,
                            {"recording_format", sequence.recording.format},
                            {"frames", written.frames},
                            {"pairs", written.pairs},
-                           {"gap", ExportedGap(job.scene, job.options)},
+                           {"gap", common::HaveOneGap(job.pairs, gap) ? Json(gap) : Json()},
                            {"turned_clockwise_deg", 90 * job.scene.quarter_turns()},
                            {"segments", SegmentsJson(job.scene)},
                            {"quality", QualityJson(sequence, quality)},

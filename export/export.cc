@@ -36,7 +36,7 @@ void CheckRequest(const Dataset& dataset, const std::vector<std::string>& names,
                   "`plumbline info` lists them");
     }
   }
-  if (options.pairs.gap && *options.pairs.gap < 1) {
+  if (std::ranges::any_of(options.pairs.gaps, [](int gap) { return gap < 1; })) {
     throw Error("--gap", "is below 1", "give the number of frames between a pair's two");
   }
   const std::filesystem::path from_output =

@@ -119,7 +119,9 @@ PoseCheck CheckWithDescriptors(const Sequence& sequence, std::span<const FrameIn
                                FrameSource& video, int gap, int threads,
                                const VerdictLimits& limits, const Progress& progress) {
   std::vector<Pair> sample = SamplePairs(sequence, gap);
-  AddSiftMatches(video, sample, threads, progress, kSampleSift);
+  std::vector<Pair*> all;
+  for (Pair& pair : sample) all.push_back(&pair);
+  AddSiftMatches(video, all, threads, progress, kSampleSift);
   PoseCheck check;
   for (Pair& pair : sample) {
     KeepStillMatches(sequence, pair);

@@ -1,5 +1,6 @@
 #include "validate/sift.h"
 
+#include <algorithm>
 #include <array>
 #include <limits>
 #include <map>
@@ -81,12 +82,14 @@ std::vector<Match> MatchFeatures(const Features& first, const Features& second) 
 
 }  // namespace
 
-void AddSiftMatches(FrameSource& frames, std::span<Pair> pairs, int threads,
+void AddSiftMatches(FrameSource& frames, std::vector<Pair*> pairs, int threads,
                     const Progress& progress, const SiftOptions& options) {
   static std::once_flag once;  // OpenCV's own threads would exceed the number asked for.
   std::call_once(once, [] { cv::setNumThreads(0); });
-  std::set<int> needed;
-  for (const Pair& pair : pairs) needed.insert({pair.frame1, pair.frame2});
+  std::ranges::stable_sort(pairs, {}, &Pair::frame2);
+  std::map<int, std::size_t> needed;  // Each frame's last pair.
+  for (std::size_t k = 0; k < pairs.size(); ++k)
+    needed[pairs[k]->frame1] = needed[pairs[k]->frame2] = k;
   const int batch = std::min(ThreadCount(threads), kMostThreads);
   std::map<int, Features> features;
   int read = 0;          // Frames.
@@ -95,20 +98,18 @@ void AddSiftMatches(FrameSource& frames, std::span<Pair> pairs, int threads,
     progress("matching SIFT", read / static_cast<double>(needed.size()));
     std::vector<std::pair<Image, Features*>> jobs;
     for (; next != needed.end() && std::ssize(jobs) < batch; ++next, ++read) {
-      jobs.emplace_back(frames.Read(*next, PixelFormat::kGrey), &features[*next]);
+      jobs.emplace_back(frames.Read(next->first, PixelFormat::kGrey), &features[next->first]);
     }
     ParallelFor(static_cast<int>(jobs.size()), batch,
                 [&](int k) { *jobs[k].second = FindFeatures(std::move(jobs[k].first), options); });
 
     const std::size_t first = done;
-    while (done < pairs.size() && features.contains(pairs[done].frame2)) ++done;
+    while (done < pairs.size() && features.contains(pairs[done]->frame2)) ++done;
     ParallelFor(static_cast<int>(done - first), batch, [&](int k) {
-      Pair& pair = pairs[first + k];
+      Pair& pair = *pairs[first + k];
       pair.sift_matches = MatchFeatures(features.at(pair.frame1), features.at(pair.frame2));
     });
-    if (done < pairs.size()) {
-      features.erase(features.begin(), features.lower_bound(pairs[done].frame1));
-    }
+    std::erase_if(features, [&](const auto& kept) { return needed.at(kept.first) < done; });
   }
 }
 

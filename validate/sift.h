@@ -1,6 +1,6 @@
 #pragma once
 
-#include <span>
+#include <vector>
 
 #include "schema/frame_source.h"
 #include "schema/progress.h"
@@ -15,9 +15,9 @@ struct SiftOptions {
 };
 
 // Gives each pair the SIFT matches that pass Lowe's ratio test. Neither the tracks nor any geometry
-// has a say, so the outliers are the natural ones. The pairs are in rising order of frame; each
+// has a say, so the outliers are the natural ones. Each
 // frame is read once, and its features are kept only until its last pair.
-void AddSiftMatches(FrameSource& frames, std::span<Pair> pairs, int threads,
+void AddSiftMatches(FrameSource& frames, std::vector<Pair*> pairs, int threads,
                     const Progress& progress, const SiftOptions& options = {});
 
 }  // namespace plumbline::validate

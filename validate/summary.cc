@@ -6,6 +6,8 @@
 #include <array>
 
 #include "common/findings/veto.h"
+#include "common/scores/difficulty.h"
+#include "common/scores/pair_lists.h"
 #include "schema/statistics.h"
 #include "schema/tilt.h"
 #include "validate/scores.h"
@@ -29,9 +31,20 @@ std::vector<const Pair*> PairsOf(std::span<const Validation> validations) {
 
 std::string PairLines(const Validation& validation) {
   const std::vector<Pair>& pairs = validation.pairs;
-  std::string text =
-      fmt::format("  pairs: {}, with a gap of {}; {} with a short baseline\n", pairs.size(),
-                  validation.gap, std::ranges::count(pairs, true, &Pair::short_baseline));
+  std::string kinds = fmt::format("with a gap of {}", validation.gap);
+  if (!common::HaveOneGap(pairs, validation.gap)) {
+    using enum common::Difficulty;
+    const auto count = [&](auto level) {
+      return std::ranges::count(pairs, level, common::DifficultyOf);
+    };
+    kinds =
+        fmt::format("{} easy, {} medium and {} hard", count(kEasy), count(kMedium), count(kHard));
+  }
+  if (const auto apart = std::ranges::count(pairs, 0.0, &Pair::overlap)) {
+    kinds += fmt::format("; {} without overlap", apart);
+  }
+  std::string text = fmt::format("  pairs: {}, {}; {} with a short baseline\n", pairs.size(), kinds,
+                                 std::ranges::count(pairs, true, &Pair::short_baseline));
   std::vector<double> rotations;
   std::vector<double> translations;
   for (const Pair& pair : pairs) {

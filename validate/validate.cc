@@ -2,13 +2,17 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <mutex>
 
+#include "common/scores/difficulty.h"
+#include "common/scores/pair_lists.h"
 #include "schema/error.h"
 #include "schema/pairs.h"
 #include "schema/parallel.h"
 #include "schema/statistics.h"
 #include "schema/units.h"
+#include "validate/choose_pairs.h"
 #include "validate/judge.h"
 #include "validate/pose_check.h"
 #include "validate/runs.h"
@@ -58,13 +62,18 @@ int ChooseGap(const Sequence& sequence) {
   return widest.value_or(kUsualGap);
 }
 
+// Those that have no results yet.
 void SolvePairs(const Sequence& sequence, const std::vector<FrameInfo>& frames,
                 const ValidateOptions& options, const Progress& progress,
                 std::vector<Pair>& pairs) {
+  std::vector<Pair*> unsolved;
+  for (Pair& pair : pairs) {
+    if (pair.results.empty()) unsolved.push_back(&pair);
+  }
   std::mutex progress_mutex;
   int done = 0;
-  ParallelFor(static_cast<int>(pairs.size()), options.threads, [&](int k) {
-    Pair& pair = pairs[k];
+  ParallelFor(static_cast<int>(unsolved.size()), options.threads, [&](int k) {
+    Pair& pair = *unsolved[k];
     const auto solve = [&](const std::string& name, const std::vector<Match>& matches) {
       const std::vector<PairResult> results =
           RunSolvers(*sequence.reconstruction, pair, frames[pair.frame1], frames[pair.frame2],
@@ -74,8 +83,41 @@ void SolvePairs(const Sequence& sequence, const std::vector<FrameInfo>& frames,
     solve("tracks", TrackMatches(sequence.tracks, pair));
     solve("sift", pair.sift_matches);
     const std::lock_guard lock(progress_mutex);
-    progress("solving pairs", ++done / static_cast<double>(pairs.size()));
+    progress("solving pairs", ++done / static_cast<double>(unsolved.size()));
   });
+}
+
+// To all pairs if the options ask for that, and else to the chosen ones that tracks do not reach.
+void AddDescriptorMatches(const Sequence& sequence, FrameSource& frames,
+                          const ValidateOptions& options, const Progress& progress,
+                          std::vector<Pair>& pairs) {
+  std::vector<Pair*> wanting;
+  for (Pair& pair : pairs) {
+    const bool unreached = options.pairs > 0 && pair.overlap > 0 &&
+                           TrackMatches(sequence.tracks, pair).size() < common::kFewTrackMatches;
+    if (options.matches == MatchSource::kSift || unreached) wanting.push_back(&pair);
+  }
+  AddSiftMatches(frames, wanting, options.threads, progress);
+}
+
+std::optional<Finding> JudgeChoice(const ValidateOptions& options, int gap, std::ptrdiff_t chosen) {
+  std::string message;
+  if (options.pairs > 0 && chosen == 0) {
+    message = "No pairs could be chosen by overlap, which needs the scene's points.";
+    if (options.gaps.empty()) message += fmt::format(" Pairs have a gap of {} instead.", gap);
+  } else if (chosen < options.pairs) {
+    message =
+        fmt::format("Only {} of the {} pairs asked for were found with an overlap of {} or more.",
+                    chosen, options.pairs, kLeastChosenOverlap);
+  } else if (options.pairs == 0 && options.gaps.empty() && gap != kUsualGap) {
+    message = fmt::format(
+        "Pairs have a gap of {}, because those with the usual {} would be too few, "
+        "too far apart in time or too poorly matched. --gap overrides this.",
+        gap, kUsualGap);
+  } else {
+    return std::nullopt;
+  }
+  return Finding{"pair_gap", Severity::kNote, message};
 }
 
 // Over the earlier stages' findings and the new ones, but not those of an earlier validation.
@@ -90,21 +132,35 @@ Verdict VerdictWith(const Sequence& sequence, const std::vector<Finding>& findin
 
 Validation Validate(const Sequence& sequence, FrameSource* frames, const ValidateOptions& options,
                     const Progress& progress) {
-  if (options.gap < 0) {
-    throw Error(sequence.recording.name, fmt::format("the gap is {}", options.gap),
+  for (const int gap : options.gaps) {
+    if (gap >= 1) continue;
+    throw Error(sequence.recording.name, fmt::format("the gap is {}", gap),
                 "give a --gap of 1 or more");
   }
-  Validation validation{.gap = options.gap > 0 ? options.gap : ChooseGap(sequence)};
+  // Hard pairs fail for being hard, so the sequence is judged by those at one gap, the smallest.
+  const int usual_gap = ChooseGap(sequence);
+  Validation validation{.gap = options.gaps.empty() ? usual_gap : std::ranges::min(options.gaps)};
   validation.pairs = MakePairs(sequence, validation.gap);
-  if (options.matches == MatchSource::kSift && frames != nullptr) {
-    AddSiftMatches(*frames, validation.pairs, options.threads, progress);
-  }
+  std::vector<Pair> pairs;
+  if (options.pairs > 0) pairs = ChoosePairs(sequence, options.pairs, options.seed);
+  const std::optional<Finding> choice = JudgeChoice(options, validation.gap, std::ssize(pairs));
+  std::ranges::move(common::PairsAtGaps(sequence, options.gaps), std::back_inserter(pairs));
+  if (pairs.empty()) pairs = validation.pairs;
+  common::SortPairs(pairs);
+
+  if (frames != nullptr) AddDescriptorMatches(sequence, *frames, options, progress, pairs);
   const std::vector<FrameInfo> finest = FinestFrames(sequence);
-  SolvePairs(sequence, finest, options, progress, validation.pairs);
+  SolvePairs(sequence, finest, options, progress, pairs);
+  for (Pair& pair : validation.pairs) {
+    const Pair* solved = common::FindPair(pairs, pair.frame1, pair.frame2);
+    if (solved != nullptr) pair.results = solved->results;
+  }
+  SolvePairs(
+      sequence, finest, options, [&](auto&&...) { progress("solving pairs", 1); },
+      validation.pairs);
   PoseCheck descriptors;
   if (frames != nullptr && !validation.pairs.empty() && HasImagesAndCamera(sequence)) {
-    const int gap = options.gap > 0 ? ChooseGap(sequence) : validation.gap;  // Whatever was asked.
-    descriptors = CheckWithDescriptors(sequence, finest, *frames, gap, options.threads,
+    descriptors = CheckWithDescriptors(sequence, finest, *frames, usual_gap, options.threads,
                                        options.limits, progress);
   }
 
@@ -112,13 +168,8 @@ Validation Validate(const Sequence& sequence, FrameSource* frames, const Validat
   validation.pair_tilt_deg = tilt.pair_deg;
   validation.sequence_tilt_deg = tilt.sequence_deg;
   validation.findings = Judge(sequence, validation, tilt, descriptors, options.limits);
-  if (options.gap == 0 && validation.gap != kUsualGap) {
-    validation.findings.push_back(
-        {"pair_gap", Severity::kNote,
-         fmt::format("Pairs have a gap of {}, because those with the usual {} would be too few, "
-                     "too far apart in time or too poorly matched. --gap overrides this.",
-                     validation.gap, kUsualGap)});
-  }
+  if (choice) validation.findings.push_back(*choice);
+  validation.pairs = std::move(pairs);
   validation.verdict = VerdictWith(sequence, validation.findings);
   return validation;
 }

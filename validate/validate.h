@@ -12,9 +12,10 @@ namespace plumbline::validate {
 enum class MatchSource { kTracks, kSift };
 
 struct ValidateOptions {
-  // Frames between a pair's two. 0 means 10, or fewer where 10 gives no useful pairs: in a very
-  // short sequence, or between images taken far apart.
-  int gap = 0;
+  // Frames between a pair's two. With neither these nor `pairs` it is 10, or fewer where 10 gives
+  // no useful pairs: in a very short sequence, or between images taken far apart.
+  std::vector<int> gaps;
+  int pairs = 0;  // So many are chosen from easy to hard, besides those at the gaps.
   MatchSource matches = MatchSource::kTracks;  // kSift adds to the results on tracks.
   bool all_solvers = false;                    // Every combination of the paper's Table 1.
   std::uint64_t seed = 0;

@@ -66,7 +66,10 @@ Json OptionsOf(Stage stage, const Arguments& arguments) {
     case Stage::kFuse:
       break;
     case Stage::kValidate:
-      note(arguments.validate.gap != 0, "gap", arguments.validate.gap);
+      if (const auto& gaps = arguments.validate.gaps; !gaps.empty()) {
+        options["gap"] = gaps.size() == 1 ? Json(gaps[0]) : Json(gaps);
+      }
+      note(arguments.validate.pairs != 0, "pairs", arguments.validate.pairs);
       note(arguments.validate.matches == validate::MatchSource::kSift, "matches", "sift");
       note(arguments.validate.all_solvers, "all_solvers", true);
       note(arguments.seed != 0, "seed", arguments.seed);

@@ -24,6 +24,11 @@ Flag Count(const std::string& name, auto& target, int least, const std::string& 
           [&target, least](const std::string& text) { target = ParseCount(text, least); }};
 }
 
+Flag Gaps(std::vector<int>& target, const std::string& usual) {
+  return {"--gap", "N,...", "Frames between a pair's two, or a list such as 10,30,90. " + usual,
+          [&target](const std::string& text) { target = ParseGaps(text); }};
+}
+
 Flag Limit(const std::string& name, const std::string& value, std::optional<double>& target,
            const std::string& help) {
   return {name, value, help, [&target](const std::string& text) {
@@ -181,8 +186,9 @@ Flags ReconstructFlags(Arguments& arguments) {
 Flags ValidateFlags(Arguments& arguments) {
   validate::ValidateOptions& options = arguments.validate;
   return ForTasks({
-      Count("--gap", options.gap, 1,
-            "Frames between a pair's two. Default: 10, or fewer where that leaves no pairs."),
+      Gaps(options.gaps, "Default: 10, or fewer where that leaves no pairs."),
+      Count("--pairs", options.pairs, 1,
+            "Choose N pairs a sequence by what their frames see in common, from easy to hard."),
       Named<validate::MatchSource>(
           "--matches", options.matches,
           {{"tracks", validate::MatchSource::kTracks}, {"sift", validate::MatchSource::kSift}},
@@ -225,7 +231,9 @@ Flags ExportFlags(Arguments& arguments) {
       Switch("--undistort", options.undistort, "Convert to a pinhole camera."),
       Switch("--upright", options.upright, "Rotate pixels, intrinsics, poses and gravity upright."),
       Switch("--deskew", options.deskew, "Take the rolling shutter out of the matches."),
-      Count("--gap", options.pairs.gap, 1, "Frames between a pair's two. Default: as validated."),
+      Gaps(options.pairs.gaps, "Default: the validated pairs."),
+      Limit("--min-overlap", "SHARE", options.pairs.min_overlap,
+            "Only pairs that overlap this much, from 0 to 1. Default: any that overlap at all."),
       Limit("--min-baseline", "METRES", options.pairs.min_baseline_m,
             "Only pairs whose cameras are at least this far apart."),
       Limit("--max-rotation-sigma", "DEG", options.pairs.max_rotation_sigma_deg,

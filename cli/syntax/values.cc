@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <set>
 #include <sstream>
 #include <vector>
 
@@ -53,6 +54,13 @@ int ParseCount(const std::string& text, int least) {
                      std::to_string(std::numeric_limits<int>::max()) + " is expected");
   }
   return static_cast<int>(number);
+}
+
+std::vector<int> ParseGaps(const std::string& text) {
+  std::set<int> gaps;
+  for (const std::string& word : Split(text, ',')) gaps.insert(ParseCount(word, 1));
+  if (gaps.empty()) throw UsageError("a number is expected, or a list such as 10,30,90");
+  return {gaps.begin(), gaps.end()};
 }
 
 std::int64_t ParseSecondsAsNs(const std::string& text) {

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <cstdint>
 #include <string>
+#include <vector>
 
 // Flags' values. Each function throws a UsageError that says what it expects.
 
@@ -10,6 +11,9 @@ namespace plumbline::cli {
 
 double ParseNumber(const std::string& text);
 int ParseCount(const std::string& text, int least);
+
+// "10,30,90", sorted and without repeats.
+std::vector<int> ParseGaps(const std::string& text);
 
 // Keeps every nanosecond, even of a Unix time.
 std::int64_t ParseSecondsAsNs(const std::string& text);

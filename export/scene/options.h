@@ -22,7 +22,8 @@ enum class ImageFormat { kJpeg, kPng };
 
 // Which pairs to write. A pair whose value is unknown does not pass a limit on it.
 struct PairSelection {
-  std::optional<int> gap;  // In frames. By default the validate stage's, or else 10.
+  std::vector<int> gaps;  // In frames. By default the validate stage's pairs, or else 10.
+  std::optional<double> min_overlap;  // By default, only pairs known to have none are left out.
   std::optional<double> min_baseline_m;
   std::optional<double> max_rotation_sigma_deg;
   std::optional<double> max_translation_sigma_deg;

@@ -1,7 +1,9 @@
 #include "export/scene/scene.h"
 
 #include <algorithm>
+#include <utility>
 
+#include "common/scores/pair_lists.h"
 #include "export/grade/grade.h"
 #include "export/output/text.h"
 #include "schema/error.h"
@@ -25,8 +27,35 @@ Check CheckLimits(const Pair& pair, bool metric, const PairSelection& limits) {
     baseline = metric ? AtMost(limits.min_baseline_m, pair.cam2_from_cam1.translation.norm())
                       : Check::kUnknown;
   }
-  return std::max({baseline, AtMost(pair.rotation_sigma_deg, limits.max_rotation_sigma_deg),
+  const Check overlap = limits.min_overlap > 0 && !pair.overlap
+                            ? Check::kUnknown
+                            : AtMost(limits.min_overlap.value_or(0), pair.overlap.value_or(0));
+  return std::max({baseline, overlap,
+                   AtMost(pair.rotation_sigma_deg, limits.max_rotation_sigma_deg),
                    AtMost(pair.translation_sigma_deg, limits.max_translation_sigma_deg)});
+}
+
+// The validated pairs, or those at the gaps. A stored pair is taken as it is, with its matches;
+// only one from an older format has its overlap measured now.
+std::vector<Pair> OfferedPairs(const Sequence& sequence, std::vector<int> gaps, int usual_gap) {
+  const std::optional<Validation>& validation = sequence.validation;
+  if (gaps.empty() && !validation) gaps = {usual_gap};
+  std::vector<Pair> pairs = common::PairsAtGaps(sequence, gaps);
+  if (!validation) return pairs;
+  if (gaps.empty()) {
+    std::vector<FrameRange> frames;
+    for (const Pair& pair : validation->pairs) frames.push_back({pair.frame1, pair.frame2});
+    pairs = MakePairsOf(sequence, frames);
+  }
+  for (Pair& pair : pairs) {
+    const Pair* stored = common::FindPair(validation->pairs, pair.frame1, pair.frame2);
+    if (stored == nullptr) continue;
+    const Pair fresh = std::exchange(pair, *stored);
+    if (pair.rotation_deg) continue;
+    std::tie(pair.overlap, pair.parallax_deg, pair.rotation_deg) =
+        std::tie(fresh.overlap, fresh.parallax_deg, fresh.rotation_deg);
+  }
+  return pairs;
 }
 
 }  // namespace
@@ -154,15 +183,21 @@ std::optional<Eigen::Vector3d> MeanDownInWorld(std::span<const FrameInfo> frames
 int ExportedGap(const Scene& scene, const ExportOptions& options) {
   constexpr int kPublishedGap = 10;
   const std::optional<Validation>& validation = scene.stored().validation;
-  return options.pairs.gap.value_or(validation ? validation->gap : kPublishedGap);
+  if (!options.pairs.gaps.empty()) return std::ranges::min(options.pairs.gaps);
+  return validation ? validation->gap : kPublishedGap;
 }
 
 std::vector<Pair> SelectPairs(const Scene& scene, const ExportOptions& options,
                               std::vector<std::string>& warnings) {
-  const std::optional<Validation>& validation = scene.stored().validation;
   const int gap = ExportedGap(scene, options);
-  std::vector<Pair> pairs =
-      validation && validation->gap == gap ? validation->pairs : MakePairs(scene.stored(), gap);
+  std::vector<Pair> pairs = OfferedPairs(scene.stored(), options.pairs.gaps, gap);
+  const auto apart = std::erase_if(
+      pairs, [&](const Pair& pair) { return !options.pairs.min_overlap && pair.overlap == 0.0; });
+  if (apart > 0) {
+    warnings.push_back(
+        fmt::format("{}: left out {} whose frames do not overlap; --min-overlap 0 keeps them",
+                    scene.name(), Count(static_cast<int>(apart), "pair")));
+  }
   if (options.matches == ExportMatches::kSift && scene.video() && !pairs.empty() &&
       std::ranges::all_of(pairs, [](const Pair& pair) { return pair.sift_matches.empty(); })) {
     throw Error(scene.name(), fmt::format("has no SIFT matches at a gap of {}", gap),
@@ -179,10 +214,10 @@ std::vector<Pair> SelectPairs(const Scene& scene, const ExportOptions& options,
     return check != Check::kPassed;
   });
   if (unknown > 0) {
-    warnings.push_back(fmt::format(
-        "{}: left out {} whose baseline in metres or uncertainty is unknown; drop the limit on it "
-        "to keep them",
-        scene.name(), Count(unknown, "pair")));
+    warnings.push_back(
+        fmt::format("{}: left out {} whose baseline in metres, overlap or uncertainty is unknown; "
+                    "drop the limit on it to keep them",
+                    scene.name(), Count(unknown, "pair")));
   }
   return pairs;
 }

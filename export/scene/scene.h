@@ -74,7 +74,7 @@ std::vector<std::vector<int>> FramesBySegment(std::span<const FrameInfo> frames)
 std::optional<Eigen::Vector3d> MeanDownInWorld(std::span<const FrameInfo> frames,
                                                std::span<const int> segment);
 
-// The gap between the frames of the scene's exported pairs.
+// The gap between the frames of the scene's exported pairs; the smallest, if they have several.
 int ExportedGap(const Scene& scene, const ExportOptions& options);
 
 // The pairs that the options ask for, with poses in the exported camera's axes. Adds a warning for

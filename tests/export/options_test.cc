@@ -150,19 +150,36 @@ TEST(ExportOptions, PairsAreChosenByGapBaselineAndUncertainty) {
   EXPECT_EQ(count({}, "posebench"), 34);
   EXPECT_EQ(count({.max_rotation_sigma_deg = 1}), 34);
   EXPECT_EQ(count({.max_translation_sigma_deg = 20}), 33);
-  EXPECT_EQ(count({.gap = 25}), 20);
+  EXPECT_EQ(count({.gaps = {10, 25}}), 35 + 20);
+  EXPECT_EQ(count({.gaps = {25}}), 20);
   std::vector<double> baselines_m;
   for (const ReadPair& pair : ReadExport("csv", bench.out())) {
     baselines_m.push_back(cv::norm(pair.translation));
   }
   std::ranges::sort(baselines_m);
-  EXPECT_EQ(count({.gap = 25, .min_baseline_m = baselines_m[12] - 1e-9}), 8);
+  EXPECT_EQ(count({.gaps = {25}, .min_baseline_m = baselines_m[12] - 1e-9}), 8);
 
   sequence.fusion->segments[0].metric = false;
   bench.Add(sequence);
   EXPECT_THAT(
       bench.Export({.format = "csv", .force = true, .pairs = {.min_baseline_m = 1e-6}}).warnings,
       Contains(HasSubstr("35 pairs whose baseline in metres")));
+}
+
+TEST(ExportOptions, PairsWithoutOverlapStayOutUnlessAskedFor) {
+  Sequence sequence = SampleSequence();
+  sequence.validation->pairs[0].overlap = 0;
+  sequence.validation->pairs[1].overlap = 0.05;
+  sequence.validation->pairs[2].overlap.reset();
+  Workbench bench;
+  bench.Add(sequence);
+  const auto run = [&](const PairSelection& selection) {
+    return bench.Export({.format = "csv", .force = true, .pairs = selection});
+  };
+  EXPECT_EQ(run({}).pairs, 34);
+  EXPECT_THAT(run({}).warnings, Contains(HasSubstr("1 pair whose frames do not overlap")));
+  EXPECT_EQ(run({.min_overlap = 0}).pairs, 35);
+  EXPECT_EQ(run({.min_overlap = 0.1}).pairs, 32);
 }
 
 TEST(ExportOptions, SiftMatchesAreExportedOnlyWhereStored) {

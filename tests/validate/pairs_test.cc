@@ -2,9 +2,13 @@
 
 #include <gtest/gtest.h>
 
+#include <set>
+
+#include "common/scores/difficulty.h"
 #include "schema/units.h"
 #include "simulate/random.h"
 #include "tests/support/synthetic/sequence.h"
+#include "validate/choose_pairs.h"
 #include "validate/scores.h"
 
 namespace plumbline::validate {
@@ -37,6 +41,63 @@ TEST(MakePairs, NeverJoinsSegmentsOrUnposedFrames) {
   EXPECT_EQ(pairs.size(), 18 + 20);
   for (const Pair& pair : pairs) EXPECT_EQ(pair.frame1 < 30, pair.frame2 < 30);
   EXPECT_TRUE(MakePairs(sequence, std::numeric_limits<int>::max()).empty());
+}
+
+// Cameras that face a wall 10 m away, of which each sees 10 m square.
+TEST(MakePairs, OverlapAndParallaxFollowFromTheGeometry) {
+  Sequence sequence = Short();
+  sequence.fusion.reset();
+  Reconstruction& made = *sequence.reconstruction;
+  made.cameras = {{CameraModel::kSimplePinhole, 400, 400, {400, 200, 200}}};
+  made.points.clear();
+  sequence.tracks.frames.assign(made.frames.size(), {});
+  // Each frame has points of its own, so that no track tells. The last looks at a nearer screen.
+  const std::vector<std::pair<Eigen::Vector3d, double>> centres_and_depths = {
+      {{0, 0, 0}, 10},  {{2.5, 0, 0}, 10}, {{0, 7.5, 0}, 10},
+      {{11, 0, 0}, 10}, {{0, 0, 5}, 5},    {{0, 0, 0}, 2}};
+  for (int frame = 0; frame < std::ssize(centres_and_depths); ++frame) {
+    const auto& [centre, depth] = centres_and_depths[frame];
+    made.frames[frame] = PosedFrame{.cam_from_world = {.translation = -centre}};
+    for (int row = 0; row < 14; ++row) {
+      for (int column = 0; column < 14; ++column) {
+        const float x = 14 + 28.6F * static_cast<float>(column);
+        const float y = 14 + 28.6F * static_cast<float>(row);
+        const int track = static_cast<int>(made.points.size());
+        made.points.push_back(
+            {0, track, centre + depth * Eigen::Vector3d(x - 200, y - 200, 400) / 400});
+        sequence.tracks.frames[frame].observations.push_back({track, x, y});
+      }
+    }
+  }
+  const std::vector<Pair> pairs =
+      MakePairsOf(sequence, std::vector<FrameRange>{{0, 1}, {0, 2}, {0, 3}, {0, 4}, {0, 5}});
+  const std::vector<double> overlaps = {0.75, 0.25, 0, 0.25, 0};
+  for (std::size_t k = 0; k < overlaps.size(); ++k) {
+    EXPECT_NEAR(pairs.at(k).overlap.value(), overlaps[k], 0.08) << k;
+  }
+  EXPECT_NEAR(pairs[0].parallax_deg.value(), ToDegrees(2 * std::atan(0.125)), 1.5);
+  EXPECT_FALSE(pairs[2].parallax_deg);
+}
+
+TEST(ChoosePairs, SpreadsThemFromEasyToHard) {
+  const Sequence sequence = MakeSyntheticSequence({.tracks_per_frame = 60}).sequence;
+  const std::vector<Pair> pairs = ChoosePairs(sequence, 90, 1);
+  ASSERT_EQ(pairs.size(), 90);
+  std::set<int> frames;
+  for (const Pair& pair : pairs) {
+    EXPECT_GE(pair.overlap.value(), 0.1);
+    EXPECT_FALSE(pair.short_baseline);
+    frames.insert({pair.frame1, pair.frame2});
+  }
+  EXPECT_GT(frames.size(), 120);
+  for (const auto level :
+       {common::Difficulty::kEasy, common::Difficulty::kMedium, common::Difficulty::kHard}) {
+    EXPECT_GE(std::ranges::count(pairs, level, common::DifficultyOf), 18);
+  }
+  EXPECT_TRUE(
+      std::ranges::equal(pairs, ChoosePairs(sequence, 90, 1), {}, &Pair::frame2, &Pair::frame2));
+  EXPECT_FALSE(
+      std::ranges::equal(pairs, ChoosePairs(sequence, 90, 2), {}, &Pair::frame2, &Pair::frame2));
 }
 
 // Draws pose errors from a full covariance, in a world that the fuse stage then turns and scales.

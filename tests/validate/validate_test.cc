@@ -63,6 +63,23 @@ Score ScoreIn(const Validation& validation, const Method& method,
   return ScoreOf(pairs, matches, method);
 }
 
+TEST(Validate, HardPairsDoNotChangeTheVerdict) {
+  const Sequence sequence = Make(Clip(3));
+  const Validation usual = Check(sequence);
+  const Validation listed = Check(sequence, {.gaps = {10, 80}});
+  const Validation chosen = Check(sequence, {.pairs = 25});
+  EXPECT_EQ(listed.pairs.size(), 80 + 10);
+  EXPECT_EQ(chosen.pairs.size(), 25);
+  for (const Validation* other : {&listed, &chosen}) {
+    EXPECT_EQ(other->pair_tilt_deg, usual.pair_tilt_deg);
+    EXPECT_TRUE(std::ranges::equal(other->findings, usual.findings, {}, &Finding::message,
+                                   &Finding::message));
+  }
+  const Validation unknown = Check(WithoutImages(Clip(1)), {.pairs = 5});
+  EXPECT_EQ(unknown.pairs.size(), 20);
+  EXPECT_THAT(MessageOf(unknown, "pair_gap"), HasSubstr("needs the scene's points"));
+}
+
 TEST(Validate, CleanSequencesAreGoodAndTheSolversFindTheirPoses) {
   for (const simulate::Motion motion : {simulate::Motion::kOrbit, simulate::Motion::kWalk}) {
     SyntheticOptions options = Clip(4);
@@ -297,14 +314,14 @@ TEST(Validate, LowersTheGapOnlyWhereTheUsualOneIsOfNoUse) {
   EXPECT_EQ(chosen.verdict, Verdict::kGood);
   EXPECT_THAT(MessageOf(chosen, "pair_gap"), HasSubstr("--gap"));
 
-  EXPECT_THAT(Faults(Check(sequence, {.gap = 10})), ElementsAre("few_matches warning"));
-  EXPECT_THAT(Faults(Check(sequence, {.gap = 24})), ElementsAre("no_pairs error"));
-  EXPECT_THROW(Check(sequence, {.gap = -1}), Error);
+  EXPECT_THAT(Faults(Check(sequence, {.gaps = {10}})), ElementsAre("few_matches warning"));
+  EXPECT_THAT(Faults(Check(sequence, {.gaps = {24}})), ElementsAre("no_pairs error"));
+  EXPECT_THROW(Check(sequence, {.gaps = {-1}}), Error);
 }
 
 TEST(Validate, TheVerdictCoversEarlierStagesButNoEarlierValidation) {
   Sequence sequence = WithoutImages(Clip(1));
-  sequence.validation = Check(sequence, {.gap = 99});
+  sequence.validation = Check(sequence, {.gaps = {99}});
   EXPECT_EQ(sequence.validation->verdict, Verdict::kBad);
   EXPECT_EQ(Check(sequence).verdict, Verdict::kGood);
   sequence.sync->findings.push_back({"imu_gap", Severity::kWarning});
@@ -405,8 +422,8 @@ TEST(Sift, GivesIndependentMatchesWithTheirOutliers) {
   simulate::Renderer renderer(options.simulate, made);
   DrawnFrames frames(
       [&](int frame) { return Grey(renderer.Render(made.truth.frames[frame].time_s), 270); });
-  const Validation validation =
-      Validate(Make(options), &frames, {.gap = 12, .matches = MatchSource::kSift}, IgnoreProgress);
+  const Validation validation = Validate(
+      Make(options), &frames, {.gaps = {12}, .matches = MatchSource::kSift}, IgnoreProgress);
   EXPECT_THAT(frames.asked, ElementsAre(0, 1, 2, 12, 13, 14, /* for the check: */ 0, 10));
   const Method opt{"3PC", "OPT", "imu"};
   EXPECT_EQ(ScoreIn(validation, opt, "tracks").pairs, 3);
@@ -436,7 +453,7 @@ class DescriptorCheck : public testing::Test {
 
   Validation Run(const std::function<Image(int)>& draw = Rendered) const {
     DrawnFrames frames(draw);
-    return Validate(sequence, &frames, {.gap = 60}, IgnoreProgress);
+    return Validate(sequence, &frames, {.gaps = {60}}, IgnoreProgress);
   }
 
   // Turns the cameras from frame 40 on, where they stand.
@@ -535,7 +552,8 @@ TEST_F(DescriptorCheck, SaysWhenItCouldNotBeMade) {
     return image;
   });
   EXPECT_THAT(Faults(validation), ElementsAre("descriptor_check warning"));
-  EXPECT_THAT(MessageOf(Check(sequence, {.gap = 60}), "descriptor_check"), HasSubstr("no images"));
+  EXPECT_THAT(MessageOf(Check(sequence, {.gaps = {60}}), "descriptor_check"),
+              HasSubstr("no images"));
 }
 
 // Half a turn takes x to width - x only if the pixel origin is right.
@@ -550,7 +568,7 @@ TEST(Sift, KeepsOurPixelOriginAlsoWhenItShrinksTheImage) {
       return shown;
     });
     Pair pair{0, 1};
-    AddSiftMatches(frames, {&pair, 1}, 1, IgnoreProgress);
+    AddSiftMatches(frames, {&pair}, 1, IgnoreProgress);
     std::vector<double> sums_x;
     std::vector<double> sums_y;
     for (const Match& match : pair.sift_matches) {
@@ -567,7 +585,7 @@ TEST(Sift, BlankFramesHaveNoMatches) {
     return Image{64, 64, PixelFormat::kGrey, std::vector<std::uint8_t>(4096)};
   });
   Pair pair{0, 1};
-  AddSiftMatches(frames, {&pair, 1}, 1, IgnoreProgress);
+  AddSiftMatches(frames, {&pair}, 1, IgnoreProgress);
   EXPECT_TRUE(pair.sift_matches.empty());
 }
 

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "schema/pairs/overlap.h"
 #include "schema/statistics.h"
 #include "schema/units.h"
 
@@ -88,32 +89,7 @@ void AddSigmas(const PosedFrame& first, const PosedFrame& second, double lens_sh
                                           lens_rad2 + Square(swing_rad))));
 }
 
-// Distances from a frame to the points that it sees.
-class Depths {
- public:
-  explicit Depths(const Sequence& sequence) : tracks_(sequence.tracks) {
-    for (const Point& point : FinestPoints(sequence)) {
-      if (point.track) positions_[{point.segment, *point.track}] = point.position;
-    }
-  }
-
-  std::optional<double> MedianAt(int frame, const PosedFrame& posed) const {
-    if (tracks_.frames.empty()) return std::nullopt;
-    const Eigen::Vector3d centre = Centre(posed.cam_from_world);
-    std::vector<double> depths;
-    for (const Observation& seen : tracks_.frames.at(frame).observations) {
-      const auto found = positions_.find({posed.segment, seen.track});
-      if (found != positions_.end()) depths.push_back((found->second - centre).norm());
-    }
-    return Median(std::move(depths));
-  }
-
- private:
-  const Tracks& tracks_;
-  std::map<std::pair<int, int>, Eigen::Vector3d> positions_;  // By segment and track.
-};
-
-void MarkShortBaselines(const Sequence& sequence, const std::vector<FrameInfo>& frames,
+void MarkShortBaselines(schema::Views& views, const std::vector<FrameInfo>& frames,
                         std::vector<Pair>& pairs) {
   std::map<int, std::vector<double>> baselines;  // By segment.
   for (const Pair& pair : pairs) {
@@ -122,10 +98,9 @@ void MarkShortBaselines(const Sequence& sequence, const std::vector<FrameInfo>& 
   std::map<int, double> usual;
   for (const auto& [segment, lengths] : baselines) usual[segment] = *Median(lengths);
 
-  const Depths depths(sequence);
   for (Pair& pair : pairs) {
     const PosedFrame& first = *frames[pair.frame1].posed;
-    const std::optional<double> depth = depths.MedianAt(pair.frame1, first);
+    const std::optional<double> depth = views.Depth(pair.frame1);
     const double least =
         depth ? kLeastShareOfDepth * *depth : kLeastShareOfUsualBaseline * usual[first.segment];
     pair.short_baseline = pair.cam2_from_cam1.translation.norm() <= least ||
@@ -150,6 +125,7 @@ std::vector<Pair> MakePairsOf(const Sequence& sequence, std::span<const FrameRan
   if (!sequence.reconstruction) return {};
   const std::vector<FrameInfo> frames = FinestFrames(sequence);
   const RefitScatter scatter(*sequence.reconstruction);
+  schema::Views views(sequence, frames);
   std::vector<Pair> pairs;
   for (const auto& [frame1, frame2] : wanted) {
     const std::optional<PosedFrame>& first = frames.at(frame1).posed;
@@ -158,9 +134,10 @@ std::vector<Pair> MakePairsOf(const Sequence& sequence, std::span<const FrameRan
     Pair pair{frame1, frame2, second->cam_from_world * Inverse(first->cam_from_world)};
     pair.rotation_deg = ToDegrees(Log(pair.cam2_from_cam1.rotation).norm());
     AddSigmas(*first, *second, sequence.reconstruction->lens_sigma_share, scatter, pair);
+    views.Measure(pair);
     pairs.push_back(std::move(pair));
   }
-  MarkShortBaselines(sequence, frames, pairs);
+  MarkShortBaselines(views, frames, pairs);
   return pairs;
 }
 
