@@ -13,13 +13,13 @@ std::optional<double> Mean(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
+}  // namespace
+
 // Each error adds the stretch from itself to the limit to the area under the curve.
 std::optional<double> AucPercent(std::vector<double> errors_deg, double limit_deg) {
   for (double& error : errors_deg) error = 100 * std::max(0.0, 1 - error / limit_deg);
   return Mean(errors_deg);
 }
-
-}  // namespace
 
 const PairResult* FindResult(const Pair& pair, std::string_view matches, const Method& method) {
   for (const PairResult& result : pair.results) {

@@ -28,6 +28,9 @@ struct Score {
   std::optional<double> cpu_mean_s;
 };
 
+// The area under the errors' cumulative curve, up to the limit. Nothing without errors.
+std::optional<double> AucPercent(std::vector<double> errors_deg, double limit_deg);
+
 // Null if the method was not run on these matches.
 const PairResult* FindResult(const Pair& pair, std::string_view matches, const Method& method);
 

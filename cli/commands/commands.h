@@ -31,6 +31,9 @@ ExitStatus RunInfo(const Arguments& arguments, Console& console);
 ExitStatus RunReport(const Arguments& arguments, Console& console);
 ExitStatus RunExport(const Arguments& arguments, Console& console);
 
+// evaluate.cc
+ExitStatus RunEvaluate(const Arguments& arguments, Console& console);
+
 // edit.cc
 ExitStatus RunMerge(const Arguments& arguments, Console& console);
 ExitStatus RunRemove(const Arguments& arguments, Console& console);

@@ -27,6 +27,8 @@ std::size_t WidthOf(const std::string& cell) {
   return std::ranges::count_if(cell, [](unsigned char byte) { return (byte & 0xc0) != 0x80; });
 }
 
+}  // namespace
+
 std::string FormatTable(const exports::TextTable& table, std::size_t indent) {
   std::vector<std::vector<std::string>> rows = table.head;
   rows.insert(rows.end(), table.body.begin(), table.body.end());
@@ -46,8 +48,6 @@ std::string FormatTable(const exports::TextTable& table, std::size_t indent) {
   }
   return text;
 }
-
-}  // namespace
 
 std::string FormatSequence(const SequenceInfo& info) {
   std::string text = info.verdict

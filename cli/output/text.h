@@ -8,6 +8,8 @@
 
 namespace plumbline::cli {
 
+std::string FormatTable(const exports::TextTable& table, std::size_t indent);
+
 // A sequence's verdict or last stage, and its main figures.
 std::string FormatSequence(const SequenceInfo& info);
 

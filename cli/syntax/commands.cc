@@ -106,6 +106,32 @@ Command CalibrateCommand(Arguments& arguments, const SharedFlags& shared) {
           RunCalibrate};
 }
 
+Command EvaluateCommand(Arguments& arguments, const SharedFlags& shared) {
+  const auto set_plot = [&arguments](const std::string& text) {
+    arguments.output = text;
+    if (arguments.output.extension() != ".svg" && arguments.output.extension() != ".html") {
+      throw UsageError("it must end in .svg or .html");
+    }
+  };
+  return {"evaluate",
+          "Score methods' relative poses against a dataset",
+          "Gives the AUC at 5, 10 and 20 degrees with its interval, and the median errors, also by "
+          "difficulty and by sequence. A pair without an estimate is a failure. Each file is a "
+          "method, unless it has a column named method.",
+          {shared.dataset,
+           Required(List("ESTIMATES.csv", "", arguments.inputs,
+                         "cam2_from_cam1, under sequence,frame1,frame2,qw,qx,qy,qz,tx,ty,tz.")),
+           {"--plot", "FILE", "Plot the errors, as an .svg or as an .html page.", set_plot},
+           Switch("--upright", arguments.exporting.upright,
+                  "The estimates were made on an --upright or --rectify export."),
+           Switch("--include-bad", arguments.exporting.include_bad,
+                  "Also score sequences whose verdict is bad."),
+           shared.sequence,
+           shared.json},
+          {"walk.db mine.csv", "walk.db mine.csv theirs.csv --plot errors.html"},
+          RunEvaluate};
+}
+
 Command MergeCommand(Arguments& arguments, const SharedFlags& shared) {
   return {
       "merge",
@@ -159,6 +185,7 @@ std::vector<Command> DatasetCommands(Arguments& arguments, const SharedFlags& sh
              {shared.sequence, shared.threads, shared.quiet}}),
        {"walk.db --format phone -o phone/", "all.db --format posebench --undistort -o bench/"},
        RunExport},
+      EvaluateCommand(arguments, shared),
       MergeCommand(arguments, shared),
       RemoveCommand(arguments, shared),
   };

@@ -49,6 +49,16 @@ std::string PathSvg(std::string_view path, const Stroke& stroke, std::string_vie
 
 }  // namespace
 
+Curve Cdf(std::vector<double> errors_deg) {
+  std::ranges::sort(errors_deg);
+  Curve curve;
+  for (std::size_t k = 0; k < errors_deg.size(); ++k) {
+    curve.emplace_back(Eigen::Vector2d(errors_deg[k], 100.0 * k / errors_deg.size()));
+    curve.emplace_back(Eigen::Vector2d(errors_deg[k], 100.0 * (k + 1) / errors_deg.size()));
+  }
+  return curve;
+}
+
 std::string SvgLine(const Curve& curve_px, const Stroke& stroke) {
   std::string path;
   for (std::size_t first = 0, last = 0; first < curve_px.size(); first = ++last) {
@@ -118,7 +128,9 @@ void Chart::Dots(std::span<const Eigen::Vector2d> points, const Stroke& stroke,
 }
 
 void Chart::Legend(std::string_view label, const Stroke& stroke) {
-  if (!label.empty()) legend_ += LegendEntry(label, stroke);
+  if (label.empty()) return;
+  legend_ += LegendEntry(label, stroke);
+  labelled_lines_.emplace_back(label, stroke);
 }
 
 std::string Chart::AxesSvg() const {
@@ -156,6 +168,25 @@ std::string Chart::Html(std::string_view note) const {
       EscapeHtml(title_), -kLeftPx, -kTopPx, kLeftPx + kPlotWidthPx + kRightPx,
       kTopPx + kPlotHeightPx + kBottomPx, AxesSvg(), kPlotWidthPx, kPlotHeightPx, marks_, legend_,
       EscapeHtml(note));
+}
+
+std::string Chart::Svg() const {
+  constexpr double kRowPx = 15;
+  std::string legend;
+  double y = kPlotHeightPx + kBottomPx;
+  for (const auto& [label, stroke] : labelled_lines_) {
+    y += kRowPx;
+    legend += PathSvg(fmt::format("M0 {}h20", y - 4), stroke, "butt") +
+              fmt::format(R"(<text x="26" y="{}">{}</text>)", y, EscapeHtml(label));
+  }
+  return fmt::format(
+      R"({10}<svg xmlns="http://www.w3.org/2000/svg" viewBox="{1} {2} {3} {4}"><title>{0}</title>
+<style>text {{ font: 11px sans-serif; fill: #1d2733; }} path {{ fill: none; }}</style>
+<rect x="{1}" y="{2}" width="{3}" height="{4}" fill="#fff"/>
+{5}<svg width="{6}" height="{7}">{8}</svg>{9}</svg>
+)",
+      EscapeHtml(title_), -kLeftPx, -kTopPx, kLeftPx + kPlotWidthPx + kRightPx, y + 2 * kTopPx,
+      AxesSvg(), kPlotWidthPx, kPlotHeightPx, marks_, legend, kSvgSignature);
 }
 
 }  // namespace plumbline::exports

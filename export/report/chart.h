@@ -17,6 +17,8 @@ inline constexpr std::array<std::string_view, 10> kPalette = {
 inline constexpr std::string_view kAlarmColour = "#d6281c";
 inline constexpr std::string_view kQuietColour = "#97a2af";
 
+inline constexpr std::string_view kSvgSignature = "<!-- Plumbline plot -->\n";
+
 struct Stroke {
   std::string_view colour = kPalette[0];
   double width_px = 1.3;
@@ -26,6 +28,9 @@ struct Stroke {
 
 // An absent point breaks the line.
 using Curve = std::vector<std::optional<Eigen::Vector2d>>;
+
+// The percentage of the errors that are within each.
+Curve Cdf(std::vector<double> errors_deg);
 
 // An SVG path through points given in pixels. Of the points that follow each other within one
 // column of pixels, only those that show are kept.
@@ -63,6 +68,9 @@ class Chart {
 
   std::string Html(std::string_view note = "") const;
 
+  // A file of its own, whose legend has only the lines.
+  std::string Svg() const;
+
  private:
   Eigen::Vector2d ToPixel(const Eigen::Vector2d& point) const;
   std::string AxesSvg() const;
@@ -72,6 +80,7 @@ class Chart {
   Axis y_;
   std::string marks_;
   std::string legend_;
+  std::vector<std::pair<std::string, Stroke>> labelled_lines_;
 };
 
 }  // namespace plumbline::exports

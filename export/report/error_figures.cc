@@ -77,16 +77,6 @@ Axis ErrorAxis(const Methods& methods, ErrorKind kind, const std::string& label)
           std::min(std::pow(10, std::ceil(std::log10(high_deg))), 180.0), true};
 }
 
-Curve Cdf(std::vector<double> errors_deg) {
-  std::ranges::sort(errors_deg);
-  Curve curve;
-  for (std::size_t k = 0; k < errors_deg.size(); ++k) {
-    curve.emplace_back(Eigen::Vector2d(errors_deg[k], 100.0 * k / errors_deg.size()));
-    curve.emplace_back(Eigen::Vector2d(errors_deg[k], 100.0 * (k + 1) / errors_deg.size()));
-  }
-  return curve;
-}
-
 // A solver's place in every legend, and so its colour.
 std::ptrdiff_t Rank(const Method& method) {
   constexpr std::array<std::string_view, kPalette.size() - 1> kSolvers = {
@@ -117,7 +107,7 @@ std::string CdfFigure(const Methods& methods, ErrorKind kind, const std::string&
                            Figure(Median(errors_deg))));
     drawn = true;
   }
-  return drawn ? chart.Html("The figures are medians.")
+  return drawn ? chart.Html("The figures are medians. A pair without a pose counts as 180°.")
                : AbsentHtml("No pair's baseline is long enough to judge translations.");
 }
 
@@ -140,9 +130,13 @@ std::string GravityFigure(const Sequence& sequence, std::span<const FrameInfo> f
   Chart chart("Gravity error over time", {"time (s)", 0, DurationS(sequence)},
               {"tilt error (°)", 0, 1.1 * highest_deg});
   const auto draw = [&](const Curve& curve, int colour, std::string_view label) {
-    if (Highest(curve)) chart.Line(curve, {kPalette[colour]}, label);
+    if (Highest(curve)) chart.Line(WithoutCopies(sequence, curve), {kPalette[colour]}, label);
   };
-  draw(errors.in_pair, 1, "between a pair's frames");
+  std::vector<Eigen::Vector2d> in_pair;  // As dots, since neighbouring pairs may differ in gap.
+  for (const std::optional<Eigen::Vector2d>& point : errors.in_pair) {
+    if (point) in_pair.push_back(*point);
+  }
+  if (!in_pair.empty()) chart.Dots(in_pair, {kPalette[1], 1.8}, "between a pair's frames");
   draw(errors.from_mean, 0, "from the segment's mean");
   draw(errors.from_fused, 2, "from the fused gravity");
   if (Highest(errors.sigma)) {

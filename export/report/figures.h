@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "export/grade/wording.h"
+#include "export/report/chart.h"
 #include "export/scene/quality.h"
 #include "schema/sequence.h"
 #include "schema/units.h"
@@ -15,6 +16,8 @@
 // sequence's FinestFrames.
 
 namespace plumbline::exports {
+
+std::string TableHtml(const TextTable& table);
 
 // How good the IMU is, under a heading of its own.
 std::string GradeHtml(const Grade& grade);
@@ -58,6 +61,30 @@ std::string LensFigures(const Sequence& sequence, std::span<const FrameInfo> fra
 // A few frames with the horizon, a down arrow and the ignored tracks.
 std::string SampleFigures(const Sequence& sequence, std::span<const FrameInfo> frames,
                           PacketSource& video);
+
+// A few pairs from easy to hard, with matches, epipolar lines and horizons; and how to read them.
+// The figures are empty if there is no such pair.
+std::string GalleryFigures(const Sequence& sequence, std::span<const FrameInfo> frames,
+                           PacketSource& video);
+std::string GalleryKey();
+
+// A copy of the frame before has no pose, and yet nothing is lost.
+inline bool IsCopy(const Sequence& sequence, std::size_t frame) {
+  return frame < sequence.tracks.frames.size() && sequence.tracks.frames[frame].repeated;
+}
+
+inline int CopiedFrames(const Sequence& sequence) {
+  return static_cast<int>(std::ranges::count_if(sequence.tracks.frames, &TrackedFrame::repeated));
+}
+
+// Of a curve with an entry for each frame, so that copies do not break its line.
+inline Curve WithoutCopies(const Sequence& sequence, const Curve& curve) {
+  Curve kept;
+  for (std::size_t k = 0; k < curve.size(); ++k) {
+    if (!IsCopy(sequence, k)) kept.push_back(curve[k]);
+  }
+  return kept;
+}
 
 // The time axis of all figures: seconds since the first frame.
 inline double SinceStartS(const Sequence& sequence, std::int64_t frame_clock_ns) {

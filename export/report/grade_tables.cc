@@ -4,9 +4,8 @@
 #include "export/report/html.h"
 
 namespace plumbline::exports {
-namespace {
 
-std::string GradeTableHtml(const TextTable& table) {
+std::string TableHtml(const TextTable& table) {
   const auto row_html = [&](const std::vector<std::string>& cells, std::string_view tag) {
     std::string html = "<tr>";
     for (std::size_t k = 0; k < cells.size(); ++k) {
@@ -26,21 +25,19 @@ std::string GradeTableHtml(const TextTable& table) {
   return "<div class=\"scroll\"><table class=\"grade\">\n" + rows + "</table></div>\n";
 }
 
-}  // namespace
-
 std::string GradeHtml(const Grade& grade) {
   const GradeText text = WordGrade(grade);
   std::string remarks;
   for (const std::string& remark : text.remarks) remarks += "<li>" + EscapeHtml(remark) + "</li>\n";
   return fmt::format("<h3>The IMU: {}</h3>\n<div class=\"beside\">{}<ul>\n{}</ul></div>\n",
                      EscapeHtml(text.headline),
-                     text.errors.body.empty() ? "" : GradeTableHtml(text.errors), remarks);
+                     text.errors.body.empty() ? "" : TableHtml(text.errors), remarks);
 }
 
 std::string ComparisonHtml(std::span<const NamedGrade> grades) {
   if (grades.size() < 2) return "";
   return fmt::format("<h2>The IMUs compared</h2>\n<p class=\"muted\">{}</p>\n{}",
-                     EscapeHtml(kComparisonKey), GradeTableHtml(CompareGrades(grades)));
+                     EscapeHtml(kComparisonKey), TableHtml(CompareGrades(grades)));
 }
 
 }  // namespace plumbline::exports

@@ -33,6 +33,7 @@ td.number, .tight { white-space: nowrap; }
 .beside ul { flex: 1 1 300px; margin: 4px 0; padding-left: 18px; }
 .badge { display: inline-block; min-width: 4em; padding: 0 7px; border-radius: 9px; font-size: 12px;
   font-weight: 600; text-align: center; white-space: nowrap; background: #e6eaef; }
+.answer { background: #e6eaef; }
 .good { background: #d5f0dd; color: #11592b; }
 .usable, .warning { background: #fdebc4; color: #714600; }
 .bad, .error { background: #fbd9d7; color: #94180f; }
@@ -41,9 +42,23 @@ details[open] { padding-bottom: 24px; }
 details > div { scroll-margin-top: 48px; }
 summary { cursor: pointer; }
 summary h2 { display: inline; margin-left: 6px; overflow-wrap: anywhere; }
-dl { display: flex; flex-wrap: wrap; gap: 6px 28px; margin: 10px 0; }
-dt { font-size: 12px; }
+.trust { display: flex; flex-wrap: wrap; gap: 0 32px; margin: 12px 0; overflow-wrap: anywhere; }
+.trust > div { flex: 1 1 320px; }
+.trust h3 { margin-top: 10px; }
+.trust ul { margin: 0; padding-left: 18px; }
+.trust li { margin-bottom: 4px; }
+.answer { flex: 0 0 100%; box-sizing: border-box; margin: 0; padding: 10px 14px; border-radius: 6px;
+  font-size: 20px; font-weight: 600; }
+code { font-size: 12px; }
+dl { display: grid; grid-template-columns: repeat(auto-fill, minmax(230px, 1fr)); gap: 8px 20px;
+  margin: 10px 0; }
+dt, dd.muted, .key { font-size: 12px; }
 dd { margin: 0; }
+dl .wide { grid-column: 1 / -1; }
+.gallery { display: grid; gap: 12px 20px; margin-top: 6px;
+  grid-template-columns: repeat(auto-fill, minmax(min(100%, 440px), 1fr)); }
+.gallery figure > div { display: grid; grid-template-columns: 1fr 1fr; gap: 4px; }
+.gallery figure > div > svg { width: 100%; max-height: 360px; }
 .charts, .frames { display: grid; gap: 12px 20px; }
 .charts { grid-template-columns: repeat(auto-fill, minmax(300px, 1fr)); }
 .frames { grid-template-columns: repeat(auto-fill, minmax(230px, 1fr)); }
@@ -89,6 +104,14 @@ std::string HtmlPage(std::string_view title, std::string_view body_html) {
 </html>
 )",
                      kReportSignature, EscapeHtml(title), kStyle, body_html);
+}
+
+std::string BadgeHtml(std::string_view word) {
+  return fmt::format(R"(<span class="badge {0}">{0}</span>)", word);
+}
+
+std::string SequenceLink(std::string_view name, std::size_t number) {
+  return fmt::format(R"(<a href="#sequence-{}"><bdi>{}</bdi></a>)", number, EscapeHtml(name));
 }
 
 std::string AbsentHtml(std::string_view reason) {

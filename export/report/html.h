@@ -14,6 +14,12 @@ inline constexpr std::string_view kReportSignature = "<!DOCTYPE html>\n<!-- Plum
 // A whole page. It runs no script and may load nothing.
 std::string HtmlPage(std::string_view title, std::string_view body_html);
 
+// A label in the colour of a verdict or a severity.
+std::string BadgeHtml(std::string_view word);
+
+// To the report's section of that number.
+std::string SequenceLink(std::string_view name, std::size_t number);
+
 // A sentence in place of a figure that cannot be drawn.
 std::string AbsentHtml(std::string_view reason);
 

@@ -9,18 +9,15 @@
 #include "export/output/replace_file.h"
 #include "export/output/text.h"
 #include "export/report/chart.h"
+#include "export/report/facts.h"
 #include "export/report/figures.h"
 #include "export/report/html.h"
+#include "export/report/trust.h"
 #include "export/scene/view.h"
 #include "schema/error.h"
 
 namespace plumbline::exports {
 namespace {
-
-// A label in the colour of a verdict or a severity.
-std::string BadgeHtml(std::string_view word) {
-  return fmt::format(R"(<span class="badge {0}">{0}</span>)", word);
-}
 
 std::string FindingsHtml(const Sequence& sequence) {
   std::vector<Finding> findings = CurrentFindings(sequence);
@@ -37,50 +34,6 @@ std::string FindingsHtml(const Sequence& sequence) {
         frames ? fmt::format("frames {} to {}", frames->first, frames->last) : "");
   }
   return "<div class=\"scroll\"><table class=\"findings\">\n" + rows + "</table></div>\n";
-}
-
-std::string CameraText(const std::vector<Camera>& cameras) {
-  std::set<std::string_view> models;
-  std::set<double> focals_px;
-  for (const Camera& camera : cameras) {
-    models.insert(ToString(camera.model));
-    focals_px.insert(LensOf(camera).focal_px.x());
-  }
-  const Eigen::Vector2d first_px = LensOf(cameras[0]).focal_px;
-  const std::string name = first_px.x() == first_px.y()
-                               ? "f"
-                               : fmt::format("fy/fx = {:.3f}, fx", first_px.y() / first_px.x());
-  const std::string text =
-      fmt::format("{}, {} = {:.1f}", fmt::join(models, ", "), name, *focals_px.begin());
-  if (cameras.size() == 1) return text + " px";
-  return fmt::format("{} to {:.1f} px in {} cameras", text, *focals_px.rbegin(), cameras.size());
-}
-
-std::string FactsHtml(const SequenceInfo& info, const Sequence& sequence) {
-  std::string html;
-  const auto add = [&](std::string_view term, std::string_view value) {
-    html += fmt::format("<div><dt>{}</dt><dd>{}</dd></div>", term, EscapeHtml(value));
-  };
-  const Recording& recording = sequence.recording;
-  add("Format", recording.format);
-  if (recording.width > 0) {
-    add("Video",
-        fmt::format("{} × {}, {:.1f} s", recording.width, recording.height, DurationS(sequence)));
-  }
-  add("Gravity source", ToString(info.gravity_source));
-  if (info.time_offset_s) {
-    add("Time offset", OffsetText(*info.time_offset_s, info.time_offset_sigma_s));
-  }
-  if (info.drift_ppm) add("Clock drift", fmt::format("{:.0f} ppm", *info.drift_ppm));
-  if (info.readout_s) add("Readout", fmt::format("{:.1f} ms", 1e3 * *info.readout_s));
-  if (const std::optional<Reconstruction>& made = sequence.reconstruction) {
-    if (!made->cameras.empty()) add("Camera", CameraText(made->cameras));
-    if (made->reprojection_px) add("Reprojection", Figure(made->reprojection_px) + " px");
-  }
-  if (sequence.validation) {
-    add("Pairs", fmt::format("{}, {} apart", info.pairs, Count(sequence.validation->gap, "frame")));
-  }
-  return "<dl>" + html + "</dl>\n";
 }
 
 std::string Part(std::string_view heading, std::string_view intro_html, std::string_view layout,
@@ -105,6 +58,12 @@ std::string SamplesIntro(const Sequence& sequence, std::span<const FrameInfo> fr
       legend);
 }
 
+constexpr std::string_view kSolversKey =
+    R"(<p class="key muted">OPT and LIN solve a pair with gravity, and +LM refines the pose; the
+five-point solver uses none. <i>imu</i> is the measured gravity, and <i>fused</i> the finer one that
+draws on the poses.</p>
+)";
+
 std::string VerdictHtml(const SequenceInfo& info) {
   return BadgeHtml(info.verdict ? ToString(*info.verdict) : "unfinished");
 }
@@ -122,7 +81,7 @@ std::string SequenceHtml(const SequenceInfo& info, const Sequence& sequence, Pac
   html += FactsHtml(info, sequence);
   if (sequence.sync) html += GradeHtml(GradeOf(sequence));
   html += Part("Gyro against image motion", "", "charts", SyncFigures(sequence, frames));
-  html += Part("Gravity and solvers against the poses", "", "charts",
+  html += Part("Gravity and solvers against the poses", kSolversKey, "charts",
                GravityFigure(sequence, frames) + ErrorFigures(SolverErrorsOf(sequence.validation)));
   html += Part("Trajectory", TimelineFigure(sequence, frames), "charts",
                TrajectoryFigures(sequence, frames));
@@ -131,6 +90,8 @@ std::string SequenceHtml(const SequenceInfo& info, const Sequence& sequence, Pac
   if (video) {
     html += Part("Sample frames", SamplesIntro(sequence, frames), "frames",
                  SampleFigures(sequence, frames, *video));
+    const std::string gallery = GalleryFigures(sequence, frames, *video);
+    if (!gallery.empty()) html += Part("Pairs from easy to hard", GalleryKey(), "gallery", gallery);
   }
   return html;
 }
@@ -139,12 +100,21 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t kMostUnfolded = 3;  // With more sequences, each starts folded.
 
-constexpr std::string_view kOverviewHead = R"(<div class="scroll"><table class="overview">
+constexpr std::string_view kOverviewHead = R"(<h2>Sequences</h2>
+<div class="scroll"><table class="overview">
 <tr><th>Verdict</th><th>Sequence</th><th>Warnings and errors</th><th class="number">Posed frames</th>
 <th class="number">Segments</th><th class="number">Tilt in a pair (°)</th>
 <th class="number">Tilt from the mean (°)</th><th class="number">Tilt from fused (°)</th>
 <th class="number">Frames vetoed first</th>
 <th class="number">OPT rotation (°)</th><th class="number">OPT translation (°)</th></tr>
+)";
+
+constexpr std::string_view kOverviewKey =
+    R"(<p class="key muted">A <b>segment</b> is a stretch with a world of its own. Angles are medians.
+<b>Tilt</b> is the angle between the measured gravity, once the poses have turned it into the world,
+and: that of the pair's other frame; its segment's mean; the fused gravity, which alone shows a
+constant error. <b>Vetoed</b> frames contradicted the gyro, and lost their pose before the tilts were
+taken. <b>OPT</b> is the error of the gravity-aided solver against the poses.</p>
 )";
 
 void CheckDestination(const fs::path& path) {
@@ -164,13 +134,14 @@ std::string OverviewRow(const SequenceInfo& info, const Sequence& sequence, std:
   for (const Finding& finding : CurrentFindings(sequence)) {
     if (finding.severity != Severity::kNote) codes.insert(EscapeHtml(finding.code));
   }
-  std::string row = fmt::format(
-      R"(<tr><td>{}</td><td class="name"><a href="#sequence-{}"><bdi>{}</bdi></a></td><td>{}</td>)",
-      VerdictHtml(info), number, EscapeHtml(info.name),
-      codes.empty() ? "–" : fmt::format("<code>{}</code>", fmt::join(codes, ", ")));
+  std::string row =
+      fmt::format(R"(<tr><td>{}</td><td class="name">{}</td><td>{}</td>)", VerdictHtml(info),
+                  SequenceLink(info.name, number),
+                  codes.empty() ? "–" : fmt::format("<code>{}</code>", fmt::join(codes, ", ")));
   std::vector<std::string> cells = QualityCells(QualityOf(sequence));
-  cells.insert(cells.begin(), {fmt::format("{} of {}", info.posed_frames, info.frames),
-                               fmt::to_string(info.segments)});
+  cells.insert(cells.begin(),
+               {fmt::format("{} of {}", info.posed_frames, info.frames - CopiedFrames(sequence)),
+                fmt::to_string(info.segments)});
   for (const std::string& cell : cells) {
     row += fmt::format(R"(<td class="number">{}</td>)", cell);
   }
@@ -206,12 +177,8 @@ std::string Headline(const std::string& file_name, std::span<const SequenceInfo>
     const auto count = std::ranges::count(infos, std::optional(verdict), &SequenceInfo::verdict);
     if (count > 0) tally += fmt::format(", {} {}", count, ToString(verdict));
   }
-  return fmt::format(
-      "<h1><bdi>{}</bdi></h1>\n<p class=\"muted\">Plumbline {} report: {}. Angles are median "
-      "errors against the poses; tilt is that of the measured gravity. A constant tilt shows only "
-      "against the fused gravity. Vetoed frames lost their pose first, as it contradicted the "
-      "gyro.</p>\n",
-      EscapeHtml(file_name), PLUMBLINE_VERSION, tally);
+  return fmt::format("<h1><bdi>{}</bdi></h1>\n<p class=\"muted\">Plumbline {} report: {}.</p>\n",
+                     EscapeHtml(file_name), PLUMBLINE_VERSION, tally);
 }
 
 }  // namespace
@@ -220,6 +187,7 @@ void WriteReport(const Dataset& dataset, const fs::path& path, const Progress& p
   CheckDestination(path);
   std::vector<SequenceInfo> infos = dataset.Sequences();
   std::ranges::stable_sort(infos, std::greater(), Urgency);
+  TrustSummary trust;
   std::string rows;
   std::string sections;
   std::vector<SolverErrors> solved;
@@ -227,8 +195,8 @@ void WriteReport(const Dataset& dataset, const fs::path& path, const Progress& p
   for (std::size_t k = 0; k < infos.size(); ++k) {
     progress("report", static_cast<double>(k) / infos.size());
     const SequenceInfo& info = infos[k];
-    Sequence sequence = dataset.LoadWithoutMatches(info.name);
-    if (!IgnoredTracksOf(sequence).empty()) sequence = dataset.Load(info.name);  // To draw them.
+    const Sequence sequence = dataset.Load(info.name);
+    trust.Add(info, sequence, k);
     SolverErrors errors = SolverErrorsOf(sequence.validation);
     if (!errors.empty() && info.verdict != Verdict::kBad) solved.push_back(std::move(errors));
     if (sequence.sync) grades.push_back({info.name, GradeOf(sequence)});
@@ -241,9 +209,11 @@ void WriteReport(const Dataset& dataset, const fs::path& path, const Progress& p
   }
   sections += PooledErrorsHtml(solved);
   const std::string file_name = dataset.path().filename().string();
-  ReplaceFile(path, HtmlPage(file_name + ": Plumbline report",
-                             fmt::format("{}{}{}</table></div>\n{}{}", Headline(file_name, infos),
-                                         kOverviewHead, rows, ComparisonHtml(grades), sections)));
+  ReplaceFile(path,
+              HtmlPage(file_name + ": Plumbline report",
+                       fmt::format("{}{}{}{}</table></div>\n{}{}{}", Headline(file_name, infos),
+                                   trust.Html(file_name), kOverviewHead, rows, kOverviewKey,
+                                   ComparisonHtml(grades), sections)));
   progress("report", 1);
 }
 

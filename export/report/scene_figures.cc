@@ -55,7 +55,7 @@ std::string IgnoredShareFigure(const Sequence& sequence) {
       curve[k].emplace(SinceStartS(sequence, sequence.recording.frames.at(k).time_ns),
                        100.0 * static_cast<double>(count) / static_cast<double>(seen.size()));
     }
-    chart.Line(curve, {.colour = kind.colour}, kind.label);
+    chart.Line(WithoutCopies(sequence, curve), {.colour = kind.colour}, kind.label);
   }
   return chart.Html("They had no say in the poses, and stay among the matches as outliers.");
 }
@@ -78,13 +78,13 @@ std::string LensFigures(const Sequence& sequence, std::span<const FrameInfo> fra
   std::string html;
   if (const std::optional<Axis> axis = AxisIfVaried("focal length (px)", {&focal, 1})) {
     Chart chart("Focal length", SequenceTimeAxis(sequence), *axis);
-    chart.Line(focal, {});
+    chart.Line(WithoutCopies(sequence, focal), {});
     html += chart.Html("Refocusing and zooming change it.");
   }
   if (const std::optional<Axis> axis = AxisIfVaried("shift (px)", shifts)) {
     Chart chart("Principal point", SequenceTimeAxis(sequence), *axis);
-    chart.Line(shifts[0], {.colour = kPalette[0]}, "x");
-    chart.Line(shifts[1], {.colour = kPalette[1]}, "y");
+    chart.Line(WithoutCopies(sequence, shifts[0]), {.colour = kPalette[0]}, "x");
+    chart.Line(WithoutCopies(sequence, shifts[1]), {.colour = kPalette[1]}, "y");
     html += chart.Html(
         fmt::format("From ({:.1f}, {:.1f}) in the stored pixels. A stabiliser shifts it.",
                     usual_px.x(), usual_px.y()));

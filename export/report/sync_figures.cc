@@ -26,9 +26,12 @@ Rates ImageRates(const Sequence& sequence, std::span<const FrameInfo> frames) {
   const std::vector<SyncedFrame>& synced = sequence.sync->frames;
   Rates rates;
   for (std::size_t k = 0; k + 1 < synced.size(); ++k) {
-    const double step_s = ToSeconds(synced[k + 1].steady_time_ns - synced[k].steady_time_ns);
+    if (IsCopy(sequence, k)) continue;
+    std::size_t next = k + 1;
+    while (next + 1 < synced.size() && IsCopy(sequence, next)) ++next;
+    const double step_s = ToSeconds(synced[next].steady_time_ns - synced[k].steady_time_ns);
     const std::optional<PosedFrame>& from = frames[k].posed;
-    const std::optional<PosedFrame>& to = frames[k + 1].posed;
+    const std::optional<PosedFrame>& to = frames[next].posed;
     std::optional<Eigen::Vector3d> rad_s = synced[k].image_rate_rad_s;
     if (from && to && from->segment == to->segment && step_s > 0) {
       rad_s = Log(from->cam_from_world.rotation * to->cam_from_world.rotation.conjugate()) / step_s;

@@ -25,8 +25,9 @@ std::vector<FrameRange> RejectedStretches(const Sequence& sequence,
   for (const Finding& finding : CurrentFindings(sequence)) {
     if (finding.code != "pose_rejected" || !finding.frames) continue;
     for (int k = finding.frames->first; k <= finding.frames->last && k < std::ssize(frames); ++k) {
-      if (frames[k].posed) continue;
-      if (stretches.empty() || stretches.back().last != k - 1) stretches.push_back({k, k});
+      const bool goes_on = !stretches.empty() && stretches.back().last == k - 1;
+      if (frames[k].posed || (IsCopy(sequence, k) && !goes_on)) continue;
+      if (!goes_on) stretches.push_back({k, k});
       stretches.back().last = k;
     }
   }
@@ -105,8 +106,15 @@ void MatchScales(Axis& x, Axis& y) {
   widen(y, Chart::kPlotHeightPx);
 }
 
-std::string SegmentFigure(const LevelSegment& segment, std::span<const FrameRange> rejected,
-                          bool from_above) {
+bool LosesFramesBetween(const Sequence& sequence, int earlier, int later) {
+  for (int k = earlier + 1; k < later; ++k) {
+    if (!IsCopy(sequence, k)) return true;
+  }
+  return false;
+}
+
+std::string SegmentFigure(const Sequence& sequence, const LevelSegment& segment,
+                          std::span<const FrameRange> rejected, bool from_above) {
   const int vertical = from_above ? 1 : 2;
   const auto flat = [&](const Eigen::Vector3d& p) { return Eigen::Vector2d(p.x(), p[vertical]); };
   Axis x = Extent(segment, 0, "along");
@@ -123,7 +131,7 @@ std::string SegmentFigure(const LevelSegment& segment, std::span<const FrameRang
   for (std::size_t k = 0; k < segment.frames.size(); ++k) {
     const int frame = segment.frames[k];
     const Eigen::Vector2d centre = flat(segment.centres[k]);
-    if (k > 0 && frame > segment.frames[k - 1] + 1) {
+    if (k > 0 && LosesFramesBetween(sequence, segment.frames[k - 1], frame)) {
       gaps.insert(gaps.end(), {path.back(), centre, std::nullopt});
       path.emplace_back();
     }
@@ -153,6 +161,7 @@ std::string Stretch(FrameRange range, std::size_t frames, std::string_view colou
 
 std::string TimelineFigure(const Sequence& sequence, std::span<const FrameInfo> frames) {
   const auto state = [&](int k) {
+    while (k > 0 && IsCopy(sequence, k)) --k;
     const FrameInfo& frame = frames[k];
     const int segment = frame.posed ? frame.posed->segment : -1;
     if (frame.down) return std::pair(segment, SegmentColour(std::max(segment, 0)));
@@ -170,9 +179,11 @@ std::string TimelineFigure(const Sequence& sequence, std::span<const FrameInfo> 
   }
   return fmt::format(
       R"(<figure><div class="timeline">{}</div>
-<div class="legend"><span class="muted">Frames 0 to {}:</span>{}{}{}{}{}{}</div></figure>
+<div class="legend"><span class="muted">Frames 0 to {}{}:</span>{}{}{}{}{}{}</div></figure>
 )",
-      stretches, frames.size() - 1, LegendEntry("posed", {SegmentColour(0), 8}),
+      stretches, frames.size() - 1,
+      CopiedFrames(sequence) > 0 ? ", a copy drawn as the frame that it repeats" : "",
+      LegendEntry("posed", {SegmentColour(0), 8}),
       FramesBySegment(frames).size() > 1
           ? LegendEntry("posed, in the next segment", {SegmentColour(1), 8})
           : "",
@@ -194,8 +205,8 @@ std::string TrajectoryFigures(const Sequence& sequence, std::span<const FrameInf
   std::string html;
   for (std::size_t k = 0; k < std::min(segments.size(), kMostSegments); ++k) {
     const LevelSegment segment = Level(with_gravity, segments[k], points);
-    html += SegmentFigure(segment, rejected, true);
-    if (k == 0) html += SegmentFigure(segment, rejected, false);
+    html += SegmentFigure(sequence, segment, rejected, true);
+    if (k == 0) html += SegmentFigure(sequence, segment, rejected, false);
   }
   if (segments.size() > kMostSegments) {
     html += AbsentHtml("Not drawn: " + Count(segments.size() - kMostSegments, "shorter segment"));

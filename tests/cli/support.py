@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gzip
 import json
 import math
 import os
@@ -43,6 +44,17 @@ def query(dataset, sql, *parameters):
     uri = Path(dataset).absolute().as_uri() + "?mode=ro"
     with contextlib.closing(sqlite3.connect(uri, uri=True)) as db:
         return db.execute(sql, parameters).fetchall()
+
+
+def change(dataset, sql, *rows_of_parameters):
+    with contextlib.closing(sqlite3.connect(dataset)) as db, db:
+        db.executemany(sql, rows_of_parameters or [[]])
+
+
+def fixture_copy(path):
+    """A finished dataset that costs no build: "orbit", with 60 frames and 20 pairs 40 apart."""
+    path.write_bytes(gzip.decompress((CHECKOUT / "tests/cli/fixtures/version_2.db.gz").read_bytes()))
+    return path
 
 
 def names(dataset):

@@ -38,7 +38,7 @@ class Usage(ProgramTest):
 
     def test_every_flag_is_in_the_manuals_and_every_example_parses(self):
         commands = re.findall(r"^  (\w+)  ", self.run_program("--help").stdout, re.M)
-        self.assertEqual(len(commands), 14)
+        self.assertEqual(len(commands), 15)
         page = (MANUAL / "plumbline.1").read_text().replace("\\-", "-")
         docs = (CHECKOUT / "docs/commands.md").read_text()
         for command in commands:

@@ -109,7 +109,7 @@ TEST(Report, FiftySequencesRenderOfflineWithNamesAsText) {
   if (!common::RunProcess({"chromium", "--version"}).started) GTEST_SKIP() << "no chromium";
   const std::string facts = ProbeInChromium(bench);
   EXPECT_EQ(Fact(facts, "rows"), 50);
-  EXPECT_LT(Fact(facts, "folded_height"), 6500);
+  EXPECT_LT(Fact(facts, "folded_height"), 7200);
   EXPECT_EQ(Fact(facts, "first_name_length"), bad.recording.name.size());  // The worst is first.
   EXPECT_EQ(Fact(facts, "charts"), 8);
   EXPECT_EQ(Fact(facts, "drawn"), 8);
@@ -125,7 +125,7 @@ TEST(Report, SaysWhatIsMissingAtEveryStage) {
   const auto report = [&] {
     bench.Add(sequence);
     const std::string html = ReadText(bench.Report());
-    EXPECT_THAT(html, Not(::testing::ContainsRegex("[ML \"]-?(nan|inf)")));
+    EXPECT_THAT(html, Not(::testing::ContainsRegex("[ML \"]-?(nan|inf)[^A-KN-Za-z0-9+/=]")));
     return html;
   };
   EXPECT_THAT(report(), HasSubstr("OPT imu: 0.180°"));
