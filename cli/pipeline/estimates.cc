@@ -79,8 +79,12 @@ class EstimateTable {
   }
 
   // NaN, None, NA and a spreadsheet's #DIV/0! all say that there is no value.
-  bool Digitless(std::string_view name) const {
-    return std::ranges::none_of(Cell(name), capture::IsDigit) || capture::Contains(Cell(name), "#");
+  bool SaysNoValue(std::string_view name) const {
+    constexpr std::string_view kFullWidthLead = "\xEF\xBC";
+    const std::string_view cell = Cell(name);
+    const bool digits =
+        std::ranges::any_of(cell, capture::IsDigit) || capture::Contains(cell, kFullWidthLead);
+    return !digits || capture::Contains(cell, "#");
   }
 
   Error Unreadable(std::string_view name, std::string_view kind) const {
@@ -102,7 +106,7 @@ class EstimateTable {
     Eigen::VectorXd values(names.size());
     for (int k = 0; k < values.size(); ++k) {
       const std::optional<double> value = Parsed(names[k]);
-      if (!value && !Digitless(names[k])) throw Unreadable(names[k], "number");
+      if (!value && !SaysNoValue(names[k])) throw Unreadable(names[k], "number");
       if (!value) return Eigen::VectorXd::Zero(values.size());
       values[k] = *value;
     }

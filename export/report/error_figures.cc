@@ -30,7 +30,7 @@ GravityErrors MeasureGravity(const Sequence& sequence, std::span<const FrameInfo
   const Curve empty(frames.size());
   GravityErrors errors{empty, empty, empty, empty};
   for (std::size_t k = 0; k < frames.size(); ++k) {
-    if (!frames[k].down || !frames[k].down_sigma_deg) continue;
+    if (!frames[k].down || !frames[k].down_sigma_deg || IsCopy(sequence, k)) continue;
     errors.sigma[k].emplace(SinceStartS(sequence, frames[k].time_ns), *frames[k].down_sigma_deg);
   }
   const auto point = [&](int frame, const Eigen::Vector3d& a, const Eigen::Vector3d& b) {
@@ -140,7 +140,8 @@ std::string GravityFigure(const Sequence& sequence, std::span<const FrameInfo> f
   draw(errors.from_mean, 0, "from the segment's mean");
   draw(errors.from_fused, 2, "from the fused gravity");
   if (Highest(errors.sigma)) {
-    chart.Line(errors.sigma, {.colour = kPalette[6], .dashes = "5 3"}, "expected: down_sigma_deg");
+    chart.Line(WithoutCopies(sequence, errors.sigma), {.colour = kPalette[6], .dashes = "5 3"},
+               "expected: down_sigma_deg");
   }
   return chart.Html(compared ? fmt::format("Before this was measured, {}.",
                                            common::VetoClause(*sequence.reconstruction))

@@ -108,7 +108,8 @@ std::string ReprojectionMeaning(const Sequence& sequence) {
   if (!deskewed) return colmap + ".";
   return fmt::format(
       "{}, and its cameras have no rolling shutter, without which the median is {} px. "
-      "With --deskew it gives {} px.",
+      "With --deskew it gives {} px: that undoes the camera's rotation during the readout, but not "
+      "its translation.",
       colmap, Figure(plain->median_px), Figure(deskewed->mean_px));
 }
 

@@ -20,8 +20,8 @@ constexpr std::size_t kGalleryPairs = 4;
 constexpr double kGallerySidePx = 360;
 constexpr std::size_t kMostDots = 200;
 constexpr double kOnLinePx = 2;
-constexpr Stroke kOnLineDot{"#35e07a", 3};
-constexpr Stroke kOffLineDot{"#ff3b30", 3};
+constexpr Stroke kOnLineDot{"#35e07a", 3.5};
+constexpr Stroke kOffLineDot{"#ff3b30", 3.5};
 constexpr std::array<std::string_view, 4> kLineColours = {"#fd3", "#f8f", "#fff", "#fa5"};
 
 double TrueRotationDeg(const Pair& pair) {
@@ -80,9 +80,19 @@ std::vector<DrawnMatch> DrawnMatches(const Sequence& sequence, const Pair& pair)
   return drawn;
 }
 
-// Of the better half of the matches, a few whose epipolar planes lie far apart.
+// Of the better half of the matches, a few that are away from the border, and whose epipolar
+// planes lie far apart.
 std::vector<DrawnMatch> MatchesWithLines(std::vector<DrawnMatch> matches) {
   std::ranges::stable_sort(matches, {}, &DrawnMatch::distance_px);
+  matches.resize((matches.size() + 1) / 2);
+  Eigen::AlignedBox2d box;
+  for (const DrawnMatch& match : matches) box.extend(match.pixels[1]);
+  std::ranges::stable_sort(matches, {}, [&](const DrawnMatch& match) {
+    return (match.pixels[1] - box.center())
+        .cwiseAbs()
+        .cwiseQuotient(box.sizes() + Eigen::Vector2d::Ones())
+        .maxCoeff();
+  });
   matches.resize((matches.size() + 1) / 2);
   std::vector<DrawnMatch> chosen;
   const auto likeness = [&](const DrawnMatch& match) {
@@ -110,7 +120,7 @@ std::string MatchesOverlay(const Picture& picture, const std::vector<DrawnMatch>
   const std::vector<DrawnMatch> lined = MatchesWithLines(matches);
   for (std::size_t k = 0; k < lined.size(); ++k) {
     const Eigen::Vector2d dot = picture.Shown(lined[k].pixels[side]);
-    svg += Outlined(picture.GreatCircle(lined[k].normals[side]), kLineColours[k], 1.2);
+    svg += Outlined(picture.GreatCircle(lined[k].normals[side]), kLineColours[k], 1.6);
     svg += SvgDots({&dot, 1}, {"#000", 10}) + SvgDots({&dot, 1}, {kLineColours[k], 7});
   }
   return svg;
@@ -149,7 +159,8 @@ std::string PairFigure(const Sequence& sequence, std::span<const FrameInfo> fram
 
 std::string GalleryKey() {
   return fmt::format(
-      "<p class=\"muted\">Each large dot is one match, and should lie on the epipolar line of its "
+      "<p class=\"key muted\">Each large dot is one match, and should lie on the epipolar line of "
+      "its "
       "colour, which the true pose draws from the other frame. Distances are taken without the "
       "rolling shutter's skew. Overlap is the smaller share of one frame's scene that the other "
       "sees; parallax is the median angle between the two rays to a point.</p>\n"

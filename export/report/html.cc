@@ -50,6 +50,7 @@ summary h2 { display: inline; margin-left: 6px; overflow-wrap: anywhere; }
 .answer { flex: 0 0 100%; box-sizing: border-box; margin: 0; padding: 10px 14px; border-radius: 6px;
   font-size: 20px; font-weight: 600; }
 code { font-size: 12px; }
+.trust code { display: inline-block; }
 dl { display: grid; grid-template-columns: repeat(auto-fill, minmax(230px, 1fr)); gap: 8px 20px;
   margin: 10px 0; }
 dt, dd.muted, .key { font-size: 12px; }
@@ -70,6 +71,13 @@ figcaption, .legend { font-size: 12px; }
 .legend span { display: inline-block; margin-right: 10px; white-space: nowrap; }
 svg text { font-size: 11px; fill: #566270; }
 svg path { fill: none; stroke-linejoin: round; }
+.gallery image { filter: contrast(0.8) brightness(0.8); }
+@media (max-width: 600px) {
+  body { padding-inline: 12px; }
+  .findings tr { display: block; padding: 4px 0; border-bottom: 1px solid #e3e7ec; }
+  .findings td { display: inline-block; padding: 0 8px 0 0; border: 0; box-sizing: border-box; }
+  .gallery figure > div { grid-template-columns: 1fr; }
+}
 .timeline { position: relative; height: 18px; background: #e6eaef; margin-bottom: 2px; }
 .timeline div { position: absolute; height: 100%; min-width: 2px; overflow: hidden; color: #fff;
   font-size: 11px; text-align: center; }
@@ -104,6 +112,16 @@ std::string HtmlPage(std::string_view title, std::string_view body_html) {
 </html>
 )",
                      kReportSignature, EscapeHtml(title), kStyle, body_html);
+}
+
+std::string MessageHtml(std::string_view message) {
+  std::string html = EscapeHtml(message);
+  for (std::size_t open = html.find('`'); open != std::string::npos; open = html.find('`', open)) {
+    const std::size_t close = html.find('`', open + 1);
+    if (close == std::string::npos) break;
+    html.replace(close, 1, "</code>").replace(open, 1, "<code>");
+  }
+  return html;
 }
 
 std::string BadgeHtml(std::string_view word) {

@@ -8,6 +8,9 @@ namespace plumbline::exports {
 // Text that stays text, in an element or in a quoted attribute.
 std::string EscapeHtml(std::string_view text);
 
+// The same, with what stands between backticks set as code.
+std::string MessageHtml(std::string_view message);
+
 // How every report starts, so that one can be told from the user's other files.
 inline constexpr std::string_view kReportSignature = "<!DOCTYPE html>\n<!-- Plumbline report -->\n";
 

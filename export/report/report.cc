@@ -30,7 +30,7 @@ std::string FindingsHtml(const Sequence& sequence) {
         "<tr><td>{}</td><td><code>{}</code></td><td class=\"message\">{}</td>"
         "<td class=\"tight muted\">{}</td></tr>\n",
         BadgeHtml(ToString(finding.severity)), EscapeHtml(finding.code),
-        EscapeHtml(finding.message),
+        MessageHtml(finding.message),
         frames ? fmt::format("frames {} to {}", frames->first, frames->last) : "");
   }
   return "<div class=\"scroll\"><table class=\"findings\">\n" + rows + "</table></div>\n";
@@ -111,10 +111,10 @@ constexpr std::string_view kOverviewHead = R"(<h2>Sequences</h2>
 
 constexpr std::string_view kOverviewKey =
     R"(<p class="key muted">A <b>segment</b> is a stretch with a world of its own. Angles are medians.
-<b>Tilt</b> is the angle between the measured gravity, once the poses have turned it into the world,
-and: that of the pair's other frame; its segment's mean; the fused gravity, which alone shows a
-constant error. <b>Vetoed</b> frames contradicted the gyro, and lost their pose before the tilts were
-taken. <b>OPT</b> is the error of the gravity-aided solver against the poses.</p>
+<b>Tilt</b> is how far the measured gravity, turned into the world by the poses, lies from that of the
+pair's other frame, from its segment's mean, or from the fused gravity. Only the last shows a constant
+error. <b>Vetoed</b> frames contradicted the gyro, and lost their pose before the tilts were taken.
+<b>OPT</b> is the error of the gravity-aided solver against the poses.</p>
 )";
 
 void CheckDestination(const fs::path& path) {

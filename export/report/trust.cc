@@ -33,6 +33,16 @@ std::string NameInCommands(const std::string& file_name) {
                                                                               : "DATASET.db";
 }
 
+// No profile removes noise, and the gyro's bias is found in every recording.
+bool WouldGainFromProfile(const Grade& grade) {
+  for (std::size_t k = 0; k < kErrorKinds.size() && !grade.profile; ++k) {
+    const ImuErrorKind& kind = kErrorKinds[k];
+    if (kind.name == "noise" || (kind.sensor == "gyro" && kind.name == "bias")) continue;
+    if (grade.errors[k] && grade.errors[k]->standing == Standing::kLarge) return true;
+  }
+  return false;
+}
+
 void AddIfKnown(std::optional<double> value, std::vector<double>& values) {
   if (value) values.push_back(*value);
 }
@@ -69,9 +79,7 @@ void TrustSummary::AddEvidence(const SequenceInfo& info, const Sequence& sequenc
   const Grade grade = GradeOf(sequence);
   AddIfKnown(grade.down_sigma_deg, down_sigmas_deg_);
   AddIfKnown(sequence.validation->pair_tilt_deg, pair_tilts_deg_);
-  poor_imu_ |= !grade.profile && std::ranges::any_of(grade.errors, [](const auto& error) {
-    return error && error->standing == Standing::kLarge;
-  });
+  poor_imu_ |= WouldGainFromProfile(grade);
 }
 
 int TrustSummary::SequencesWith(std::optional<Verdict> verdict) const {
@@ -101,7 +109,7 @@ std::vector<std::string> TrustSummary::Concerns() const {
     items.push_back(fmt::format("{} {}{}: {}", BadgeHtml(ToString(concern.finding.severity)),
                                 concern.link_html,
                                 concern.others > 0 ? " and " + Count(concern.others, "other") : "",
-                                EscapeHtml(concern.finding.message)));
+                                MessageHtml(concern.finding.message)));
   }
   if (concerns_.size() > kMostConcerns) {
     items.push_back(fmt::format("The table below names {} of finding.",
@@ -163,6 +171,9 @@ std::vector<std::string> TrustSummary::Steps(const std::string& dataset) const {
 std::string TrustSummary::Html(const std::string& file_name) const {
   std::vector<std::string> reasons = Concerns();
   std::ranges::move(Evidence(), std::back_inserter(reasons));
+  if (reasons.empty() && SequencesWith(std::nullopt) > 0) {
+    reasons.emplace_back("A verdict needs all five stages.");
+  }
   return fmt::format("<section class=\"trust\">\n{}{}{}</section>\n", AnswerHtml(),
                      ListHtml("Why", reasons),
                      ListHtml("What to do", Steps(NameInCommands(file_name))));

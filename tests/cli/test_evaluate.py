@@ -6,7 +6,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 from scipy.spatial.transform import Rotation
-from scipy.stats import t as student, norm
+from scipy.stats import norm
+from scipy.stats import t as student
 from support import ProgramTest, change, fixture_copy
 
 HEADER = ["sequence", "frame1", "frame2", "qw", "qx", "qy", "qz", "tx", "ty", "tz"]
@@ -28,8 +29,14 @@ def inverse_of(row):
 
 def spoilt(rows, seed, scale=1.0):
     random = np.random.default_rng(seed)
-    return [with_pose(row, Rotation.from_rotvec(random.normal(0, scale * 0.03, 3)) * rotation_of(row),
-                      7 * (row[7:] + random.normal(0, scale * 0.06, 3))) for row in rows]
+    return [
+        with_pose(
+            row,
+            Rotation.from_rotvec(random.normal(0, scale * 0.03, 3)) * rotation_of(row),
+            7 * (row[7:] + random.normal(0, scale * 0.06, 3)),
+        )
+        for row in rows
+    ]
 
 
 def errors_deg(truth, estimates):
@@ -39,8 +46,12 @@ def errors_deg(truth, estimates):
     for k, true in enumerate(truth):
         if row := given.get(tuple(true[:3])):
             cosine = np.dot(row[7:], true[7:]) / np.linalg.norm(row[7:]) / np.linalg.norm(true[7:])
-            errors[k] = np.degrees([(rotation_of(true).inv() * rotation_of(row)).magnitude(),
-                                    np.arccos(np.clip(cosine, -1, 1))])
+            errors[k] = np.degrees(
+                [
+                    (rotation_of(true).inv() * rotation_of(row)).magnitude(),
+                    np.arccos(np.clip(cosine, -1, 1)),
+                ]
+            )
     return errors
 
 
@@ -65,9 +76,13 @@ class Evaluate(ProgramTest):
                 rotation = Rotation.from_rotvec(random.normal(0, 0.16, 3))
                 pair = name, frame, frame + 40
                 self.truth.append(with_pose(pair, rotation, random.normal(size=3)))
-        change(self.db, "UPDATE pair SET (qw, qx, qy, qz, tx, ty, tz) = (?4, ?5, ?6, ?7, ?8, ?9, ?10) "
-               "WHERE frame1 = ?2 AND frame2 = ?3 "
-               "AND sequence_id = (SELECT sequence_id FROM sequence WHERE name = ?1)", *self.truth)
+        change(
+            self.db,
+            "UPDATE pair SET (qw, qx, qy, qz, tx, ty, tz) = (?4, ?5, ?6, ?7, ?8, ?9, ?10) "
+            "WHERE frame1 = ?2 AND frame2 = ?3 "
+            "AND sequence_id = (SELECT sequence_id FROM sequence WHERE name = ?1)",
+            *self.truth,
+        )
 
     def write(self, rows, name="mine.csv", header=HEADER, encoding="utf-8", **dialect):
         with open(self.dir / name, "w", newline="", encoding=encoding) as file:
@@ -82,7 +97,9 @@ class Evaluate(ProgramTest):
         self.assertEqual(score["missing"], np.sum(errors[:, 0] == 180))
         np.testing.assert_allclose(
             [score[key] for key in ["rotation_deg", "translation_deg", "auc5", "auc10", "auc20"]],
-            [*np.median(errors, axis=0), *(auc(errors, limit) for limit in (5, 10, 20))], atol=1e-5)
+            [*np.median(errors, axis=0), *(auc(errors, limit) for limit in (5, 10, 20))],
+            atol=1e-5,
+        )
 
     def test_the_truth_scores_100_and_cannot_be_resolved(self):
         result = self.evaluate(self.write(self.truth))
@@ -104,8 +121,9 @@ class Evaluate(ProgramTest):
         rows += [rows[12], ["00", 1, 2, *rows[12][3:]]]
         result = self.evaluate(self.write(rows[:0:-1]))
         self.expect_score(result, errors)
-        self.assertEqual([result[key] for key in ["invalid", "reversed", "duplicates", "unknown"]],
-                         [4, 1, 1, 1])
+        self.assertEqual(
+            [result[key] for key in ["invalid", "reversed", "duplicates", "unknown"]], [4, 1, 1, 1]
+        )
         self.assertEqual(result["unresolved"], {"rotation": False, "translation": False})
         self.expect_score(result["by_sequence"][NAMES[1]], errors[20:])
         angle = np.degrees([rotation_of(row).magnitude() for row in self.truth])
@@ -122,12 +140,17 @@ class Evaluate(ProgramTest):
         self.assertEqual(result, self.evaluate(*files))
         draws = np.random.RandomState(0).randint(2**32, size=(1000, 10), dtype="uint32")
         blocks = (draws.astype("uint64") * 10) >> 32
-        worse, better = (np.array([auc(block, 10) for block in np.split(errors_deg(self.truth, rows), 10)])
-                         [blocks].mean(axis=1) for rows in methods.values())
+        worse, better = (
+            np.array([auc(block, 10) for block in np.split(errors_deg(self.truth, rows), 10)])[
+                blocks
+            ].mean(axis=1)
+            for rows in methods.values()
+        )
         tail = norm.cdf(student.ppf(0.025, 9) * np.sqrt(10 / 9))
         for key, values in [("auc10", worse), ("auc10_behind_best", better - worse)]:
-            np.testing.assert_allclose(result["interval"][key],
-                                       np.quantile(values, [tail, 1 - tail]), atol=0.05)
+            np.testing.assert_allclose(
+                result["interval"][key], np.quantile(values, [tail, 1 - tail]), atol=0.05
+            )
         self.assertGreater(result["interval"]["auc10_behind_best"][0], 0)
 
     def test_pairs_that_cannot_be_scored_are_left_out(self):
@@ -136,16 +159,22 @@ class Evaluate(ProgramTest):
         self.write([[*row[:7], 0, 0, 0] if row[1] < 3 else row for row in self.truth])
         result = self.evaluate("mine.csv")
         self.expect_score(result, np.zeros((15, 2)))
-        self.assertEqual(result["left_out"], {"bad_sequence": 20, "no_overlap": 2, "short_baseline": 3})
+        self.assertEqual(
+            result["left_out"], {"bad_sequence": 20, "no_overlap": 2, "short_baseline": 3}
+        )
         self.assertLess(result["short_baseline"]["rotation_deg"], 1e-9)
         self.assertEqual(result["warnings"], [])
         self.assertEqual(self.evaluate("mine.csv", "--include-bad")["pairs"], 30)
-        self.assertEqual(list(self.evaluate("mine.csv", "--sequence", NAMES[1])["by_sequence"]), NAMES[1:])
+        self.assertEqual(
+            list(self.evaluate("mine.csv", "--sequence", NAMES[1])["by_sequence"]), NAMES[1:]
+        )
 
     def test_a_mistaken_convention_is_named_and_not_forgiven(self):
-        for words, mistake in [("cam1_from_cam2", inverse_of),
-                               ("negated", lambda row: [*row[:7], *-np.array(row[7:])]),
-                               ("w last", lambda row: [*row[:3], *row[4:7], row[3], *row[7:]])]:
+        for words, mistake in [
+            ("cam1_from_cam2", inverse_of),
+            ("negated", lambda row: [*row[:7], *-np.array(row[7:])]),
+            ("w last", lambda row: [*row[:3], *row[4:7], row[3], *row[7:]]),
+        ]:
             result = self.evaluate(self.write(map(mistake, spoilt(self.truth, 4, scale=0.2))))
             self.assertLess(result["auc20"], 5)
             self.assertIn(words, result["warnings"][0])
@@ -159,20 +188,26 @@ class Evaluate(ProgramTest):
 
     def test_a_spreadsheet_may_have_saved_them(self):
         rows = spoilt(self.truth, 5)
-        saved = [[index, row[0].replace("00", "0"), *(str(float(x)).replace(".", ",") for x in row[1:])]
-                 for index, row in enumerate(rows)]
+        saved = [
+            [index, row[0].replace("00", "0"), *(str(float(x)).replace(".", ",") for x in row[1:])]
+            for index, row in enumerate(rows)
+        ]
         saved[0][5] = "#NUM!"
         for encoding, delimiter in [("utf-8-sig", ";"), ("utf-16", "\t"), ("cp1252", ",")]:
-            self.write(saved, header=["", *map(str.upper, HEADER)], encoding=encoding, delimiter=delimiter)
+            self.write(
+                saved, header=["", *map(str.upper, HEADER)], encoding=encoding, delimiter=delimiter
+            )
             self.expect_score(self.evaluate("mine.csv"), errors_deg(self.truth, rows[1:]))
 
     def test_doubtful_files_are_refused(self):
         first = self.truth[0]
-        for rows, saying in [([first, inverse_of(first)], ["mine.csv:3", "mine.csv:2"]),
-                             ([["other", *first[1:]]], ["other", "pair_info"]),
-                             ([*self.truth[1:], [*first[:9], "0.1.2"]], ["mine.csv:41", "tz"]),
-                             ([["00", 0.5, *first[2:]]], ["frame1"]),
-                             ([], ["no estimates"])]:
+        for rows, saying in [
+            ([first, inverse_of(first)], ["mine.csv:3", "mine.csv:2"]),
+            ([["other", *first[1:]]], ["other", "pair_info"]),
+            ([*self.truth[1:], [*first[:9], "0.1.2"]], ["mine.csv:41", "tz"]),
+            ([["00", 0.5, *first[2:]]], ["frame1"]),
+            ([], ["no estimates"]),
+        ]:
             self.expect_failure("evaluate", self.db, self.write(rows), saying=saying)
         self.write([first[:9]], header=HEADER[:9])
         self.expect_failure("evaluate", self.db, "mine.csv", saying=["'tz'"])
@@ -186,4 +221,6 @@ class Evaluate(ProgramTest):
         self.assertIn("<b>&", [text.text for text in svg.findall("{*}text")])
         self.assertIn(f"L0.0 {160 * (1 - 75 / 101):.1f}", svg.find("{*}svg/{*}path").get("d"))
         self.run_program("report", self.db, "-o", "report.html")
-        self.expect_failure("evaluate", self.db, name, "--plot", "report.html", saying=["report.html"])
+        self.expect_failure(
+            "evaluate", self.db, name, "--plot", "report.html", saying=["report.html"]
+        )

@@ -31,7 +31,8 @@ class Report(ProgramTest):
     def test_it_opens_with_the_answer_the_reason_and_the_next_step(self):
         self.assertRegex(self.opening(), r"(?s)You can trust.*60 of 60.*plumbline export set\.db")
         change(self.db, "UPDATE validation SET verdict = 'bad'")
-        finding = "1, 4, 0, 99, 'axes', 'error', 'Wrong <axes>.', NULL, NULL, 0"
+        finding = "1, 4, 0, 0, 'axes', 'error', 'Wrong <axes>.', NULL, NULL, 0"
+        change(self.db, "DELETE FROM stage_finding WHERE stage = 4")
         change(self.db, f"INSERT INTO stage_finding VALUES ({finding})")
         self.assertRegex(self.opening(), r"(?s)Do not trust.*Wrong &#60;axes.*record again")
         self.assertNotIn("plumbline export", self.opening())
@@ -39,7 +40,9 @@ class Report(ProgramTest):
     def test_it_foretells_the_colmap_exports_reprojection_error(self):
         said = re.search(r"COLMAP gives (\S+) px.*--deskew it gives (\S+) px", self.report())
         for figure, options in zip(said.groups(), [[], ["--deskew"]]):
-            self.run_program("export", self.db, "--format", "colmap", "-o", "out", "--force", *options)
+            self.run_program(
+                "export", self.db, "--format", "colmap", "-o", "out", "--force", *options
+            )
             errors_px = np.loadtxt(self.dir / "out/orbit/sparse/0/points3D.txt", usecols=7)
             self.assertAlmostEqual(float(figure) / errors_px.mean(), 1, delta=0.01)
 
@@ -47,7 +50,7 @@ class Report(ProgramTest):
         change(self.db, "UPDATE pair SET overlap = frame1 / 20.0")
         change(self.db, "UPDATE gravity SET down_x = down_y, down_y = -down_x")  # Shown turned.
         gallery = self.report().partition('class="gallery"')[2]
-        overlaps = [float(text) for text in re.findall(r"overlap ([\d.]+)", gallery)]
+        overlaps = [float(text) for text in re.findall(r"overlap (\d\.\d+)", gallery)]
         self.assertEqual((len(overlaps), overlaps[-1]), (4, 0.05))
         self.assertEqual(overlaps, sorted(overlaps, reverse=True))
         paths = re.findall(r'<path d="([^"]*)" stroke="#f8f"', gallery)
@@ -56,7 +59,7 @@ class Report(ProgramTest):
             self.assertLess(distance_to_line(points_of(dot), points_of(line)), 2)
 
     def test_copied_frames_do_not_look_lost(self):
-        change(self.db, "DELETE FROM pair WHERE frame1 % 2")
+        change(self.db, "UPDATE pair SET frame1 = 2 * pair, frame2 = 2 * pair + 10")
         columns = "segment camera qw qx qy qz tx ty tz rate_x rate_y rate_z covariance".split()
         change(self.db, f"UPDATE pose SET {' = NULL, '.join(columns)} = NULL WHERE frame % 2")
         change(self.db, "DELETE FROM upright_pose WHERE frame % 2")
