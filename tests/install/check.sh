@@ -61,6 +61,7 @@ build_consumer found -DCMAKE_PREFIX_PATH="$work/prefix"
 [[ $(found/list demo.db) == "demo 60" ]]
 found/release_0_1_0 demo.db copy.db
 found/release_0_2_0
+found/release_0_3_0
 
 step "the .deb"
 deb=$(echo "$work"/package/*.deb)
