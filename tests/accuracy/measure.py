@@ -45,7 +45,7 @@ class Built:
         return self.table(columns, "frame_info WHERE segment IS NOT NULL ORDER BY frame")
 
     def pairs(self, columns: str) -> Floats:
-        return self.table(columns, "pair_info ORDER BY frame1")
+        return self.table(columns, "pair_info ORDER BY frame1, frame2")
 
     def cam_from_world(self) -> Rotation:
         return Rotation.from_quat(self.posed("qx, qy, qz, qw"))

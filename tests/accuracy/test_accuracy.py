@@ -40,6 +40,17 @@ class Case(unittest.TestCase):
     def assert_whole(self, built):
         self.assertEqual((built.posed_share, built.info["segments"]), (1, 1))
 
+    def choose_pairs(self):
+        """Gives the last build 300 pairs from easy to hard."""
+        self.plumbline("validate", self.dir / "built.db", "--pairs", "300")
+        built = Built(self.dir / "built.db")
+        overlap, rotation_deg = built.pairs("overlap, rotation_deg").T
+        self.assertEqual(len(overlap), 300)
+        self.assertGreaterEqual(overlap.min(), 0.1)
+        self.assertGreaterEqual(np.mean((rotation_deg > 20) | (overlap < 0.4)), 0.2)
+        self.assertEqual(len(built.table("DISTINCT frame1, frame2", "pair_match")), 300)
+        return built
+
     def assert_sigmas_fit(self, built, errors):
         """A sigma is an RMS error, so half of the errors are below about 0.85 of it."""
         sigmas = built.pairs("rotation_sigma_deg, translation_sigma_deg").T
@@ -164,6 +175,7 @@ class EurocHall(Case):
         miss_m, scale = min(self.against_tracker(built, lead_s) for lead_s in np.arange(0.1, 0.18, 0.002))
         self.assertLessEqual(miss_m, 0.005)
         self.assertAlmostEqual(scale, 1, delta=0.01)
+        self.choose_pairs()
 
 
 @needs_data

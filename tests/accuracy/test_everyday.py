@@ -30,6 +30,7 @@ def check(case, recording, truth, rotation_deg, translation_deg, kinds):
     case.assertLessEqual(np.median(errors.rotation_deg), rotation_deg)
     case.assertLessEqual(np.median(errors.translation_deg), translation_deg)
     case.assertEqual(KINDS & built.findings.keys(), set(kinds))
+    case.assertFalse({"repeated_frames", "clock_step", "stuck_sensor", "pixel_aspect"} & built.findings.keys())
     case.assertFalse(errors.down_over_sigma > 2.5)  # It is NaN without `down`.
     check_sigmas(case, built, errors)
     dataset = case.dir / "built.db"
@@ -37,6 +38,9 @@ def check(case, recording, truth, rotation_deg, translation_deg, kinds):
     far = Built(dataset)
     with case.subTest(gap=60):
         check_sigmas(case, far, RenderErrors(far, truth))
+    if recording.name == "plain":
+        chosen = case.choose_pairs()
+        check_sigmas(case, chosen, RenderErrors(chosen, truth))
     dataset.unlink()
     return built, errors
 
