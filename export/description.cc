@@ -136,9 +136,11 @@ std::string Readme(const Format& format, const ExportOptions& options, const std
               ? " Here it is the\n  uncertainty of the segment's tilt, the same for all its frames."
               : ""),
       fmt::arg("matches",
-               options.matches == ExportMatches::kSift ? "SIFT matches" : "tracked features"),
-      fmt::arg("deskew", options.deskew ? "They are corrected for the rolling shutter's turn; "
-                                          "the images are not."
+               options.matches == ExportMatches::kSift
+                   ? "SIFT matches"
+                   : "tracked features, or SIFT matches\n  for a pair that few tracks reach"),
+      fmt::arg("deskew", options.deskew ? "They and the images are corrected for the camera's "
+                                          "rotation during the rolling shutter's readout."
                                         : "Rolling shutter is not taken out."));
 }
 

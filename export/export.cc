@@ -7,6 +7,7 @@
 
 #include "export/description.h"
 #include "export/formats/format.h"
+#include "export/formats/pixel_warnings.h"
 #include "export/output/text.h"
 #include "export/scene/scene.h"
 #include "schema/dataset.h"
@@ -114,6 +115,7 @@ class Exporter {
     const Job job{scene, pairs, options_, output_, imported_names_, progress_, summary_.warnings};
     job.Reached("poses", 0);
     WarnOfMissingGravity(job);
+    if (format_.expects_rectified) WarnOfUnrectifiedPixels(job);
     const Written written = format_.write(job);
     if (written.frames == 0) {
       Warn(name, "left out, as it has nothing that this format can hold");

@@ -224,7 +224,11 @@ Flags ExportFlags(Arguments& arguments) {
           "Default: tracks. For sift, validate with --matches sift first."),
       Switch("--undistort", options.undistort, "Convert to a pinhole camera."),
       Switch("--upright", options.upright, "Rotate pixels, intrinsics, poses and gravity upright."),
-      Switch("--deskew", options.deskew, "Take the rolling shutter out of the matches."),
+      Switch("--deskew", options.deskew, "Take the rolling shutter out of pixels and matches."),
+      {"--rectify", "", "All of --undistort, --upright and --deskew.",
+       [&options](const std::string& /*text*/) {
+         options.undistort = options.upright = options.deskew = true;
+       }},
       Count("--gap", options.pairs.gap, 1, "Frames between a pair's two. Default: as validated."),
       Limit("--min-baseline", "METRES", options.pairs.min_baseline_m,
             "Only pairs whose cameras are at least this far apart."),

@@ -1,10 +1,13 @@
 #include <fmt/ranges.h>
 
+#include <set>
 #include <unordered_map>
 
 #include "export/formats/format.h"
 #include "export/formats/images.h"
 #include "export/output/text.h"
+#include "export/scene/view_graph.h"
+#include "schema/pairs.h"
 
 namespace plumbline::exports {
 namespace {
@@ -17,7 +20,7 @@ constexpr std::string_view kColmapLayout = R"(One COLMAP project for each sequen
 | `STEM/sparse/SEGMENT/` | A text model. Image k + 1 is frame k. A feature is tied to its 3D point if it lies within 4 pixels of it |
 | `STEM/gravity.txt` | `NAME gx gy gz`: `down`, for the standalone GLOMAP's `--gravity_path`. Frames without gravity are absent |
 | `STEM/gravity_sigma.txt` | `NAME sigma_deg`: the sigma of `down`, where it is known |
-| `STEM/relative_poses.txt` | `NAME1 NAME2 qw qx qy qz tx ty tz`, for its `--relpose_path` |
+| `STEM/relative_poses.txt` | `NAME1 NAME2 qw qx qy qz tx ty tz`, for its `--relpose_path`. A view graph: the exported pairs, and each frame with earlier ones that see the same points |
 
 Since COLMAP 4.0, GLOMAP is part of COLMAP, as `colmap global_mapper`. That reads a COLMAP database,
 and has neither of those two options.
@@ -120,9 +123,30 @@ std::string PointsText(const Model& model, const TrackColours& colours) {
   return text;
 }
 
+// Pairs at one gap form chains without a cycle, so the view graph's edges are added to them.
+// Returns the number of lines.
+int WriteRelativePoses(const Job& job, const std::filesystem::path& file) {
+  const Scene& scene = job.scene;
+  std::set<std::pair<int, int>> edges;
+  for (const Pair& pair : job.pairs) edges.emplace(pair.frame1, pair.frame2);
+  for (const std::vector<int>& frames : scene.Segments()) {
+    for (const Pair& pair : MakePairsOf(scene.stored(), ViewGraphEdges(scene, frames))) {
+      if (scene.WithinLimits(pair)) edges.emplace(pair.frame1, pair.frame2);
+    }
+  }
+  std::string text;
+  for (const auto& [frame1, frame2] : edges) {
+    const Pose cam2_from_cam1 = scene.CamFromWorld(frame2) * Inverse(scene.CamFromWorld(frame1));
+    text += fmt::format("{} {} {}\n", ImageName(job, frame1), ImageName(job, frame2),
+                        JoinPose(cam2_from_cam1, " "));
+  }
+  job.output.Append(file, text);
+  return static_cast<int>(edges.size());
+}
+
 Written WriteColmap(const Job& job) {
   const std::filesystem::path root = job.scene.stem();
-  Written written{.pairs = static_cast<int>(job.pairs.size())};
+  Written written{.pairs = WriteRelativePoses(job, root / "relative_poses.txt")};
   for (const std::vector<int>& frames : job.scene.Segments()) {
     const TrackColours colours = WriteImages(job, frames, root / "images");
     const Model model = MakeModel(job.scene, frames);
@@ -133,19 +157,17 @@ Written WriteColmap(const Job& job) {
     WriteGravityLists(job, frames, root);
     written.frames += static_cast<int>(frames.size());
   }
-  std::string relative_poses;
-  for (const Pair& pair : job.pairs) {
-    relative_poses += fmt::format("{} {} {}\n", ImageName(job, pair.frame1),
-                                  ImageName(job, pair.frame2), JoinPose(pair.cam2_from_cam1, " "));
-  }
-  job.output.Append(root / "relative_poses.txt", relative_poses);
   return written;
 }
 
 }  // namespace
 
 Format ColmapFormat() {
-  return {.name = "colmap", .layout = kColmapLayout, .write = WriteColmap, .needs_video = true};
+  return {.name = "colmap",
+          .layout = kColmapLayout,
+          .write = WriteColmap,
+          .expects_rectified = true,
+          .needs_video = true};
 }
 
 }  // namespace plumbline::exports

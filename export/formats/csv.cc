@@ -14,7 +14,7 @@ spreadsheet would run as a formula starts with an added apostrophe.
 | `sequences.csv` | Verdict, source of gravity, time offset and readout time |
 | `cameras.csv` | Intrinsics. A model's unused coefficients are 0 |
 | `frames.csv` | Every frame's times, camera, segment, pose, `down` and its sigma, `down_sigma_deg`. `metric` is 1 where the unit is the metre |
-| `pairs.csv` | Each pair's relative pose and its uncertainty |
+| `pairs.csv` | Each pair's relative pose, its uncertainty, and how hard it is: `overlap`, `parallax_deg`, `rotation_deg`, `difficulty` |
 | `matches.csv` | The pairs' matches, in pixels |
 | `findings.csv` | What was noticed about each sequence |
 )";

@@ -2,6 +2,7 @@
 
 #include "export/formats/images.h"
 #include "export/output/text.h"
+#include "schema/units.h"
 
 namespace plumbline::exports {
 
@@ -17,6 +18,8 @@ std::vector<const Pair*> PairsWithDirection(const Job& job) {
   }
   return pairs;
 }
+
+double RotationDeg(const Pair& pair) { return ToDegrees(Log(pair.cam2_from_cam1.rotation).norm()); }
 
 void WriteGravityLists(const Job& job, std::span<const int> frames,
                        const std::filesystem::path& folder) {

@@ -41,6 +41,8 @@ struct Format {
       layout;  // Its files and their conventions, in Markdown, for the export's README.
   Written (*write)(const Job& job) = nullptr;  // Called once for each sequence that has poses.
   bool has_pairs = true;
+  // Its readers take each picture to be upright and exposed at one instant.
+  bool expects_rectified = false;
   bool needs_video = false;   // And a calibration.
   bool pinhole_only = false;  // It cannot describe distortion, so --undistort is implied.
 };
@@ -56,6 +58,9 @@ Format CsvFormat();
 
 // The job's pairs whose translation has a direction, for formats that cannot mark the others.
 std::vector<const Pair*> PairsWithDirection(const Job& job);
+
+// From the pose, since older datasets do not store it.
+double RotationDeg(const Pair& pair);
 
 // Adds the frames to two files in `folder`: GLOMAP's gravity.txt, of `NAME gx gy gz`, and
 // gravity_sigma.txt, of `NAME sigma_deg`. What is unknown has no line.

@@ -101,6 +101,7 @@ Format NerfstudioFormat() {
           .layout = kNerfstudioLayout,
           .write = WriteNerfstudio,
           .has_pairs = false,
+          .expects_rectified = true,
           .needs_video = true};
 }
 

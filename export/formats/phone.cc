@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
 #include "common/media/decoder.h"
 #include "common/media/mp4_writer.h"
@@ -122,7 +123,7 @@ video, from 0.
 | `extras/NN_calibration.csv` | Intrinsics. A model's unused coefficients are 0 |
 | `extras/NN_timestamps.csv` | Each frame's time as recorded (nominal if imported), its time on the IMU's clock, and its camera |
 | `extras/NN_gravity_sigma.csv` | Each frame's `down_sigma_deg`, the sigma of `down`; empty where it is unknown |
-| `extras/NN_pairs.csv` | Each pair's relative pose and its uncertainty. Frames are numbered as in `NN` |
+| `extras/NN_pairs.csv` | Each pair's relative pose, its uncertainty, and how hard it is: `overlap`, `parallax_deg`, `rotation_deg`, `difficulty`. Frames are numbered as in `NN`, and may be any distance apart |
 | `extras/NN_matches.csv` | The pairs' matches, in pixels |
 | `extras/NN_points.ply` | The segment's 3D points, in the world of the poses |
 )";
@@ -208,19 +209,20 @@ void WriteGravitySigmas(const Job& job, FrameRange run, const std::string& file)
 
 // Returns the number of pairs.
 int WriteExtras(const Job& job, FrameRange run, const std::string& prefix) {
-  const auto begin = std::ranges::lower_bound(job.pairs, run.first, {}, &Pair::frame1);
-  const auto end = std::find_if(begin, job.pairs.end(),
-                                [&](const Pair& pair) { return pair.frame2 > run.last; });
+  std::vector<Pair> pairs;
+  std::ranges::copy_if(job.pairs, std::back_inserter(pairs), [&](const Pair& pair) {
+    return pair.frame1 >= run.first && pair.frame2 <= run.last;
+  });
   WriteTimestamps(job, run, prefix + "_timestamps.csv");
   WriteGravitySigmas(job, run, prefix + "_gravity_sigma.csv");
-  WritePairTable(job, {begin, end}, run.first, prefix + "_pairs.csv", false);
+  WritePairTable(job, pairs, run.first, prefix + "_pairs.csv", false);
   if (!job.scene.views().empty()) {
     WriteCameraTable(job, prefix + "_calibration.csv", false);
-    WriteMatchTable(job, {begin, end}, run.first, prefix + "_matches.csv", false);
+    WriteMatchTable(job, pairs, run.first, prefix + "_matches.csv", false);
     job.output.Append(prefix + "_points.ply",
                       PointCloud(job.scene.Points(job.scene.SegmentAt(run.first)), nullptr));
   }
-  return static_cast<int>(end - begin);
+  return static_cast<int>(pairs.size());
 }
 
 Written WritePhone(const Job& job) {
@@ -241,11 +243,19 @@ Written WritePhone(const Job& job) {
                           scene.frames()[run.first].metric, video));
   }
   index.Flush();
+  if (written.frames > 0 && written.pairs < std::ssize(job.pairs)) {
+    job.Warn(fmt::format(
+        "left out {} whose frames are not in one folder, as a frame without a pose or gravity ends "
+        "a folder; --format csv keeps them",
+        Count(job.pairs.size() - written.pairs, "pair")));
+  }
   return written;
 }
 
 }  // namespace
 
-Format PhoneFormat() { return {.name = "phone", .layout = kPhoneLayout, .write = WritePhone}; }
+Format PhoneFormat() {
+  return {.name = "phone", .layout = kPhoneLayout, .write = WritePhone, .expects_rectified = true};
+}
 
 }  // namespace plumbline::exports

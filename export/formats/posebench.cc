@@ -1,3 +1,4 @@
+#include "common/scores/difficulty.h"
 #include "export/formats/format.h"
 #include "export/formats/hdf5.h"
 #include "export/output/text.h"
@@ -18,6 +19,8 @@ with fewer than 5 matches, or too short a baseline to define a direction, are le
 | `gravity1`, `gravity2` | 3 | `down` in each camera; absent where it is unknown |
 | `gravity1_sigma_deg`, `gravity2_sigma_deg` | 1 | Their sigmas; absent where they are unknown |
 | `rotation_sigma_deg`, `translation_sigma_deg` | 1 | The pose's uncertainty; absent where it is unknown |
+| `overlap`, `parallax_deg`, `rotation_deg` | 1 | The smaller share of one frame's scene that the other sees, the median angle between the rays to a shared point, and the angle of `R`; absent where they are unknown |
+| `difficulty` | 1 | `easy`, `medium` or `hard`, by overlap and rotation |
 )";
 
 constexpr std::size_t kLeastMatches = 5;
@@ -54,12 +57,15 @@ void WritePair(Hdf5Writer& file, const Scene& scene, const Pair& pair,
       pair.cam2_from_cam1.rotation.toRotationMatrix();
   file.Write(group + "R", {3, 3}, rotation.data());
   file.Write(group + "t", {3}, pair.cam2_from_cam1.translation.data());
-  if (pair.rotation_sigma_deg) {
-    file.Write(group + "rotation_sigma_deg", {1}, &*pair.rotation_sigma_deg);
-  }
-  if (pair.translation_sigma_deg) {
-    file.Write(group + "translation_sigma_deg", {1}, &*pair.translation_sigma_deg);
-  }
+  const auto write_if_known = [&](const char* name, std::optional<double> value) {
+    if (value) file.Write(group + name, {1}, &*value);
+  };
+  write_if_known("rotation_sigma_deg", pair.rotation_sigma_deg);
+  write_if_known("translation_sigma_deg", pair.translation_sigma_deg);
+  write_if_known("overlap", pair.overlap);
+  write_if_known("parallax_deg", pair.parallax_deg);
+  write_if_known("rotation_deg", RotationDeg(pair));
+  file.Write(group + "difficulty", std::string(ToString(common::DifficultyOf(pair))));
 }
 
 Written WritePosebench(const Job& job) {
@@ -92,6 +98,7 @@ Format PosebenchFormat() {
   return {.name = "posebench",
           .layout = kPosebenchLayout,
           .write = WritePosebench,
+          .expects_rectified = true,
           .needs_video = true};
 }
 

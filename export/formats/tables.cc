@@ -2,6 +2,7 @@
 
 #include <fmt/ranges.h>
 
+#include "common/scores/difficulty.h"
 #include "export/output/text.h"
 
 namespace plumbline::exports {
@@ -42,13 +43,14 @@ void WritePairTable(const Job& job, std::span<const Pair> pairs, int first_frame
                     const std::filesystem::path& file, bool key_column) {
   Table table(job, file,
               "frame1,frame2,qw,qx,qy,qz,tx,ty,tz,rotation_sigma_deg,translation_sigma_deg,"
-              "short_baseline",
+              "short_baseline,overlap,parallax_deg,rotation_deg,difficulty",
               key_column);
   for (const Pair& pair : pairs) {
-    table.Add(fmt::format("{},{},{},{},{},{:d}", pair.frame1 - first_frame,
-                          pair.frame2 - first_frame, JoinPose(pair.cam2_from_cam1, ","),
-                          CsvNumber(pair.rotation_sigma_deg), CsvNumber(pair.translation_sigma_deg),
-                          pair.short_baseline));
+    table.Add(fmt::format(
+        "{},{},{},{},{},{:d},{},{},{},{}", pair.frame1 - first_frame, pair.frame2 - first_frame,
+        JoinPose(pair.cam2_from_cam1, ","), CsvNumber(pair.rotation_sigma_deg),
+        CsvNumber(pair.translation_sigma_deg), pair.short_baseline, CsvNumber(pair.overlap),
+        CsvNumber(pair.parallax_deg), RotationDeg(pair), ToString(common::DifficultyOf(pair))));
   }
   table.Flush();
 }
@@ -56,15 +58,21 @@ void WritePairTable(const Job& job, std::span<const Pair> pairs, int first_frame
 void WriteMatchTable(const Job& job, std::span<const Pair> pairs, int first_frame,
                      const std::filesystem::path& file, bool key_column) {
   Table table(job, file, "frame1,frame2,x1,y1,x2,y2", key_column);
+  int unmatched = 0;
   for (const Pair& pair : pairs) {
     job.Reached("matches", pair.frame1);
-    for (const Match& match : job.scene.Matches(pair)) {
+    const std::vector<Match> matches = job.scene.Matches(pair);
+    unmatched += matches.empty();
+    for (const Match& match : matches) {
       table.Add(fmt::format("{},{},{:.3f},{:.3f},{:.3f},{:.3f}", pair.frame1 - first_frame,
                             pair.frame2 - first_frame, match.pixel1.x(), match.pixel1.y(),
                             match.pixel2.x(), match.pixel2.y()));
     }
   }
   table.Flush();
+  if (unmatched > 0 && !job.scene.views().empty()) {
+    job.Warn(fmt::format("{} has no matches for {}", file.string(), Count(unmatched, "pair")));
+  }
 }
 
 std::string PointCloud(std::span<const Point> points, const TrackColours* colours) {

@@ -38,7 +38,7 @@ struct ExportOptions {
   ExportMatches matches = ExportMatches::kTracks;
   bool undistort = false;  // To a pinhole camera: pixels, matches and intrinsics.
   bool upright = false;    // By quarter turns: pixels, matches, intrinsics, poses and gravity.
-  bool deskew = false;     // Take the rolling shutter out of the matches.
+  bool deskew = false;     // Take the rolling shutter out of pixels and matches.
   PairSelection pairs;
   ImageFormat image_format = ImageFormat::kJpeg;
   int threads = 0;  // 0: all cores.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/scores/difficulty.h"
 #include "export/grade/grade.h"
 #include "export/output/text.h"
 #include "schema/error.h"
@@ -38,10 +39,9 @@ Scene::Scene(Sequence sequence, std::string stem, std::unique_ptr<PacketSource> 
       video_(std::move(video)),
       options_(options),
       frames_(FinestFrames(sequence_)) {
-  if (options.upright) {
-    quarter_turns_ = UprightQuarterTurns(frames_, sequence_.recording.rotation_tag_deg,
-                                         sequence_.recording.mirror_tag);
-  }
+  turns_to_upright_ = UprightQuarterTurns(frames_, sequence_.recording.rotation_tag_deg,
+                                          sequence_.recording.mirror_tag);
+  if (options.upright) std::swap(quarter_turns_, turns_to_upright_);
   const Pose rotated_from_stored{.rotation = RotatedFromStored(quarter_turns_)};
   for (FrameInfo& frame : frames_) {
     if (options.gravity == ExportGravity::kFused) {
@@ -73,9 +73,15 @@ std::vector<Point> Scene::Points(int segment) const {
   return points;
 }
 
+bool Scene::Deskews() const {
+  if (!options_.deskew || views_.empty()) return false;
+  const std::optional<Shutter>& shutter = sequence_.reconstruction->shutter;
+  return shutter && shutter->readout_s != 0;
+}
+
 std::optional<Eigen::Vector2d> Scene::MapPixel(int frame, Eigen::Vector2d stored_pixel) const {
   const Reconstruction& reconstruction = *sequence_.reconstruction;
-  if (options_.deskew && reconstruction.shutter) {
+  if (Deskews()) {
     const PosedFrame& posed = *reconstruction.frames[frame];
     stored_pixel = Deskew(*reconstruction.shutter, reconstruction.cameras.at(posed.camera),
                           posed.rate_in_cam_rad_s, stored_pixel);
@@ -96,12 +102,11 @@ std::vector<Observation> Scene::Observations(int frame) const {
 }
 
 std::vector<Match> Scene::Matches(const Pair& pair) const {
-  const std::vector<TrackedFrame>& tracked = sequence_.tracks.frames;
-  if (views_.empty() || tracked.empty()) return {};
+  if (views_.empty()) return {};
   std::vector<Match> matches;
   for (const Match& stored : options_.matches == ExportMatches::kSift
                                  ? pair.sift_matches
-                                 : MatchFrames(tracked.at(pair.frame1), tracked.at(pair.frame2))) {
+                                 : common::UsualMatches(sequence_.tracks, pair)) {
     const auto pixel1 = MapPixel(pair.frame1, stored.pixel1);
     const auto pixel2 = MapPixel(pair.frame2, stored.pixel2);
     if (pixel1 && pixel2) matches.push_back({*pixel1, *pixel2, stored.track});
@@ -109,8 +114,12 @@ std::vector<Match> Scene::Matches(const Pair& pair) const {
   return matches;
 }
 
+bool Scene::WithinLimits(const Pair& pair) const {
+  return CheckLimits(pair, frames_[pair.frame1].metric, options_.pairs) == Check::kPassed;
+}
+
 bool Scene::ChangesPixels() const {
-  return quarter_turns_ != 0 || std::ranges::any_of(views_, &View::undistorts);
+  return quarter_turns_ != 0 || Deskews() || std::ranges::any_of(views_, &View::undistorts);
 }
 
 Image Scene::MapImage(int frame, Image stored_image) const {
@@ -124,6 +133,11 @@ Image Scene::MapImage(int frame, Image stored_image) const {
     const std::lock_guard guard(map_mutex_);
     mapped_view_ = &view;
     source_pixels_ = source_pixels;
+  }
+  if (Deskews()) {
+    const Reconstruction& made = *sequence_.reconstruction;
+    source_pixels = view.DeskewedSourcePixels(source_pixels, *made.shutter,
+                                              made.frames[frame]->rate_in_cam_rad_s);
   }
   return view.MapImage(std::move(stored_image), source_pixels);
 }

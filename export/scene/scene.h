@@ -27,6 +27,8 @@ class Scene {
   const std::string& stem() const { return stem_; }  // The name as used in file names.
   PacketSource* video() const { return video_.get(); }
   int quarter_turns() const { return quarter_turns_; }
+  // The clockwise quarter turns that the exported pixels still lack to be upright.
+  int turns_to_upright() const { return turns_to_upright_; }
 
   // One per frame. `down` and its sigma are the chosen gravity's; `fused_down` and the covariance
   // are cleared.
@@ -46,12 +48,14 @@ class Scene {
 
   std::vector<Point> Points(int segment) const;        // None of a moving or masked track.
   std::vector<Match> Matches(const Pair& pair) const;  // Those too, as outliers.
+  bool WithinLimits(const Pair& pair) const;           // On baseline and uncertainty.
 
   bool ChangesPixels() const;
   Image MapImage(int frame, Image stored_image) const;  // Safe on several threads at once.
 
  private:
   const View& ViewAt(int frame) const { return views_.at(frames_[frame].posed->camera); }
+  bool Deskews() const;
   std::optional<Eigen::Vector2d> MapPixel(int frame, Eigen::Vector2d stored_pixel) const;
 
   Sequence sequence_;
@@ -60,6 +64,7 @@ class Scene {
   const ExportOptions& options_;
   std::vector<FrameInfo> frames_;
   int quarter_turns_ = 0;
+  int turns_to_upright_ = 0;
   std::vector<View> views_;
   // Only the latest view's map is kept: there may be a view for every frame.
   mutable std::mutex map_mutex_;

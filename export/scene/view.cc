@@ -123,12 +123,52 @@ cv::Mat View::SourcePixels() const {
   return sources;
 }
 
+Eigen::Vector2d View::SkewPx(const Eigen::Vector2d& pixel, const Shutter& shutter,
+                             const Eigen::Vector3d& rate_in_cam_rad_s) const {
+  const std::optional<Eigen::Vector3d> ray =
+      pinhole_ ? PinholeRay(*pinhole_, pixel) : Unproject(stored_lens_, pixel);
+  if (!ray) return Eigen::Vector2d::Zero();
+  // The source's row gives the delay, which gives the source. Each round shrinks the error by the
+  // share of the picture that the camera turns through in one readout.
+  constexpr int kRounds = 4;
+  const Eigen::Vector2d unskewed = Project(stored_lens_, *ray);
+  Eigen::Vector2d source = unskewed;
+  for (int round = 0; round < kRounds; ++round) {
+    const double delay_s = ExposureDelayS(shutter, stored_, source);
+    source = Project(stored_lens_, Exp(-delay_s * rate_in_cam_rad_s) * *ray);
+  }
+  return source - unskewed;
+}
+
+cv::Mat View::DeskewedSourcePixels(const cv::Mat& source_pixels, const Shutter& shutter,
+                                   const Eigen::Vector3d& rate_in_cam_rad_s) const {
+  // The skew is smooth and differs in every frame, so it is interpolated from the centres of
+  // cells. They reach one cell past the picture, as cv::resize does not extrapolate.
+  constexpr int kCellPx = 16;
+  cv::Mat_<cv::Point2f> cells(stored_.height / kCellPx + 3, stored_.width / kCellPx + 3);
+  for (int y = 0; y < cells.rows; ++y) {
+    for (int x = 0; x < cells.cols; ++x) {
+      const Eigen::Vector2d skew_px =
+          SkewPx({(x - 0.5) * kCellPx, (y - 0.5) * kCellPx}, shutter, rate_in_cam_rad_s);
+      cells(y, x) = cv::Point2d(skew_px.x(), skew_px.y());
+    }
+  }
+  cv::Mat skews_px;
+  cv::resize(cells, skews_px, cells.size() * kCellPx, 0, 0, cv::INTER_LINEAR);
+  cv::Mat sources = skews_px(cv::Rect(kCellPx, kCellPx, stored_.width, stored_.height));
+  if (!source_pixels.empty()) return sources + source_pixels;
+  for (int y = 0; y < sources.rows; ++y) {
+    for (int x = 0; x < sources.cols; ++x) sources.at<cv::Point2f>(y, x) += cv::Point2f(x, y);
+  }
+  return sources;
+}
+
 Image View::MapImage(Image stored_image, const cv::Mat& source_pixels) const {
-  if (!pinhole_) return RotateImage(std::move(stored_image), quarter_turns_);
-  cv::Mat undistorted;
-  cv::remap(AsMat(stored_image), undistorted, source_pixels, cv::noArray(), cv::INTER_CUBIC,
+  if (source_pixels.empty()) return RotateImage(std::move(stored_image), quarter_turns_);
+  cv::Mat resampled;
+  cv::remap(AsMat(stored_image), resampled, source_pixels, cv::noArray(), cv::INTER_CUBIC,
             cv::BORDER_REPLICATE);
-  return RotateImage(ToImage(undistorted), quarter_turns_);
+  return RotateImage(ToImage(resampled), quarter_turns_);
 }
 
 }  // namespace plumbline::exports

@@ -7,6 +7,7 @@
 #include "schema/camera.h"
 #include "schema/frame_source.h"
 #include "schema/sequence.h"
+#include "schema/shutter.h"
 
 namespace plumbline::exports {
 
@@ -42,9 +43,20 @@ class View {
   // For each undistorted pixel, the stored one, as cv::remap takes it. Empty if there is no
   // distortion to remove. It is larger than an image, so a view does not keep it.
   cv::Mat SourcePixels() const;
+
+  // The same for a picture that is also de-skewed, given what SourcePixels returned. It is the
+  // inverse of Deskew, so images and matches move together.
+  cv::Mat DeskewedSourcePixels(const cv::Mat& source_pixels, const Shutter& shutter,
+                               const Eigen::Vector3d& rate_in_cam_rad_s) const;
+
+  // Where a source lies outside the stored picture, its edge is repeated.
   Image MapImage(Image stored_image, const cv::Mat& source_pixels) const;
 
  private:
+  // Of an exported pixel before the turn: how far the shutter moved its source.
+  Eigen::Vector2d SkewPx(const Eigen::Vector2d& pixel, const Shutter& shutter,
+                         const Eigen::Vector3d& rate_in_cam_rad_s) const;
+
   Camera stored_;
   Lens stored_lens_;
   int quarter_turns_;

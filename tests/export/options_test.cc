@@ -178,6 +178,18 @@ TEST(ExportOptions, SiftMatchesAreExportedOnlyWhereStored) {
             "sequence,frame1,frame2,x1,y1,x2,y2\nwalk,2,12,220.000,10.000,200.000,30.500\n");
 }
 
+TEST(ExportOptions, APairThatNoTrackReachesGetsItsSiftMatches) {
+  Sequence sequence = SampleSequence();
+  sequence.tracks.frames[12].observations.clear();
+  sequence.validation->pairs[2].sift_matches = {{{10, 20}, {30.5, 40}}};
+  Workbench bench;
+  bench.Add(sequence);
+  EXPECT_THAT(bench.Export({.format = "csv"}).warnings,
+              Contains(HasSubstr("no matches for 1 pair")));
+  EXPECT_THAT(ReadText(bench.out() / "matches.csv"),
+              HasSubstr("\nwalk,2,12,10.000,20.000,30.500,40.000\n"));
+}
+
 TEST(ExportNames, StayTextAndStayInsideTheFolder) {
   Workbench bench;
   for (const char* name : {"=1+2", "../a \"b\", c", "\xff"}) bench.Add(SampleSequence(name));
@@ -209,7 +221,7 @@ TEST(ExportFolder, DescribesItselfAndHasChecksumsOfEveryFile) {
   Workbench bench;
   bench.Add(SampleSequence());
   const ExportSummary summary = bench.Export({.format = "phone"});
-  EXPECT_THAT(summary.warnings, IsEmpty());
+  EXPECT_THAT(summary.warnings, ElementsAre(HasSubstr("sideways")));
   RunOk({"env", "-C", bench.out(), "sha256sum", "--check", "--strict", "SHA256SUMS"});
   int files = 0;
   for (const fs::directory_entry& entry : fs::recursive_directory_iterator(bench.out())) {

@@ -3,6 +3,7 @@
 
 #include "capture/ingest.h"
 #include "reconstruct/reconstruct.h"
+#include "schema/pairs.h"
 #include "sync/fuse.h"
 #include "sync/synchronise.h"
 #include "tests/export/fixture.h"
@@ -115,6 +116,18 @@ TEST(Phone, EachUnbrokenRunIsAFolderWithItsOwnFrames) {
   EXPECT_THAT(probe, HasSubstr("nb_streams=1\n"));
   EXPECT_THAT(probe, HasSubstr("nb_frames=45\n"));
   EXPECT_THAT(probe, Not(HasSubstr("rotat")));
+}
+
+TEST(Phone, APairThatSpansTwoFoldersHidesNoOther) {
+  Sequence sequence = SampleSequence();
+  DropPoses(sequence, {20, 20});
+  const std::vector<FrameRange> wanted = {{0, 10}, {0, 40}, {1, 19}, {19, 21}, {21, 44}};
+  sequence.validation->pairs = MakePairsOf(sequence, wanted);
+  Workbench bench;
+  bench.Add(sequence, "");
+  const ExportSummary summary = bench.Export({.format = "phone"});
+  EXPECT_EQ(summary.pairs, 3);
+  EXPECT_THAT(summary.warnings, ::testing::Contains(HasSubstr("2 pairs whose frames are not in")));
 }
 
 // With reordered frames, where a run may be cut without re-encoding depends on the packets.

@@ -166,8 +166,10 @@ std::vector<ReadPair> ReadColmap(const fs::path& dir) {
   }
   std::vector<ReadPair> pairs;
   for (const Words& line : ReadWords(dir / "relative_poses.txt", ' ')) {
+    ExpectPose(Join(frames.at(line[0]), frames.at(line[1])), QuaternionPose(line, 2));
+    // The other edges of the view graph are not pairs of the sample.
+    if (std::distance(frames.find(line[0]), frames.find(line[1])) != 10) continue;
     ReadPair& pair = pairs.emplace_back(Join(frames.at(line[0]), frames.at(line[1])));
-    ExpectPose(pair, QuaternionPose(line, 2));
     for (const auto& [point, pixel] : features[line[0]]) {
       if (!features[line[1]].contains(point)) continue;
       pair.views[0].pixels.push_back(pixel);
