@@ -230,7 +230,11 @@ Flags ExportFlags(Arguments& arguments) {
           "Default: tracks. For sift, validate with --matches sift first."),
       Switch("--undistort", options.undistort, "Convert to a pinhole camera."),
       Switch("--upright", options.upright, "Rotate pixels, intrinsics, poses and gravity upright."),
-      Switch("--deskew", options.deskew, "Take the rolling shutter out of the matches."),
+      Switch("--deskew", options.deskew, "Take the rolling shutter out of pixels and matches."),
+      {"--rectify", "", "All of --undistort, --upright and --deskew.",
+       [&options](const std::string& /*text*/) {
+         options.undistort = options.upright = options.deskew = true;
+       }},
       Gaps(options.pairs.gaps, "Default: the validated pairs."),
       Limit("--min-overlap", "SHARE", options.pairs.min_overlap,
             "Only pairs that overlap this much, from 0 to 1. Default: any that overlap at all."),
