@@ -8,6 +8,7 @@
 #include "export/description.h"
 #include "export/formats/format.h"
 #include "export/output/text.h"
+#include "export/publish/publication.h"
 #include "export/scene/scene.h"
 #include "schema/dataset.h"
 #include "schema/error.h"
@@ -15,9 +16,10 @@
 namespace plumbline::exports {
 namespace {
 
-std::array<Format, 8> Formats() {
+std::array<Format, 12> Formats() {
   return {PhoneFormat(),       ColmapFormat(),     PosebenchFormat(), SuperGlueFormat(),
-          GlueFactoryFormat(), NerfstudioFormat(), TumFormat(),       CsvFormat()};
+          GlueFactoryFormat(), NerfstudioFormat(), TumFormat(),       CsvFormat(),
+          EurocFormat(),       KalibrFormat(),     KaptureFormat(),   Rosbag2Format()};
 }
 
 Format FindFormat(const std::string& name) {
@@ -84,7 +86,8 @@ class Exporter {
         format_(format),
         options_(options),
         progress_(progress),
-        output_(options.output_dir, options.force) {}
+        output_(options.output_dir, options.force),
+        publication_(dataset, format, options, summary_.warnings) {}
 
   // Whether the user wants the sequence. Every sequence is offered before any is added.
   bool Accept(const SequenceInfo& info) {
@@ -120,6 +123,7 @@ class Exporter {
       return;
     }
     if (format_.has_pairs && written.pairs == 0) Warn(name, "none of its pairs is exported");
+    publication_.Add(job);
     description_.Add(job, written, dataset_.History(name));
     ++summary_.sequences;
     summary_.frames += written.frames;
@@ -134,7 +138,9 @@ class Exporter {
                       : fmt::format("nothing to export ({})", fmt::join(summary_.warnings, ". ")),
                   "`plumbline info` shows what it holds");
     }
+    const std::string use = publication_.Write(output_);
     description_.Write(format_, options_, summary_.warnings, output_);
+    output_.Append("README.md", use);
     summary_.files = output_.Commit(progress_);
     return summary_;
   }
@@ -152,6 +158,7 @@ class Exporter {
   std::set<std::string> imported_names_;
   Description description_;
   ExportSummary summary_;
+  Publication publication_;
 };
 
 }  // namespace

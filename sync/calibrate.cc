@@ -18,11 +18,11 @@ common::ImuCalibration CalibrateImu(const ImuLog& log, const CalibrateOptions& o
   result.gravity_m_s2 = options.gravity_m_s2.value_or(kStandardGravity);
   result.attitudes = CountAttitudes(survey.stations);
   for (const Rest& rest : survey.rests) result.lying_s += rest.lying ? rest.duration_s() : 0;
-  result.accel_noise = MeasureNoise(survey.accel_m_s2, survey.rests, kAssumedAccelNoise);
+  result.accel_noise = MeasureNoise(survey.accel_m_s2, survey.rests, common::kAssumedAccelNoise);
 
   std::optional<ImuModelFit> fit;
   if (!survey.gyro_rad_s.empty()) {
-    result.gyro_noise = MeasureNoise(survey.gyro_rad_s, survey.rests, kAssumedGyroNoise);
+    result.gyro_noise = MeasureNoise(survey.gyro_rad_s, survey.rests, common::kAssumedGyroNoise);
     fit = FitImuModel(survey, {result.gravity_m_s2, result.gyro_noise->density.value,
                                result.accel_noise.density.value});
   }

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "common/clock/log_steps.h"
 #include "schema/units.h"
-#include "sync/input/log_steps.h"
 #include "sync/judge/messages.h"
 
 namespace plumbline::sync {
@@ -17,7 +17,8 @@ std::optional<TimeGap> GapLike(const std::vector<double>& times_s, double begin_
   constexpr double kSameSizeS = 0.004;
   for (const TimeGap& gap : GapsOf(times_s)) {
     const double outside_s = std::max(gap.end_s - gap.excess_s - begin_s, begin_s - gap.end_s);
-    if (std::abs(gap.excess_s - excess_s) < kSameSizeS && outside_s < 2 * kStepDoubtS) return gap;
+    if (std::abs(gap.excess_s - excess_s) < kSameSizeS && outside_s < 2 * common::kStepDoubtS)
+      return gap;
   }
   return std::nullopt;
 }
@@ -50,7 +51,7 @@ Sync WithClocksMended(const SyncInputs& inputs, const std::vector<OffsetStep>& s
       sync.findings.push_back(ClockSetForward("frames'", gap->excess_s, first));
     } else if (const auto log_gap = GapLike(log_times_s, log_time_s, step_s)) {
       // Inside the gap, and early enough for another sensor's first sample after it.
-      const double time_s = log_gap->end_s - std::min(log_gap->excess_s / 2, kStepDoubtS);
+      const double time_s = log_gap->end_s - std::min(log_gap->excess_s / 2, common::kStepDoubtS);
       sync.log_steps.push_back(
           {inputs.sensors.origin_ns + ToNanoseconds(time_s), ToNanoseconds(log_gap->excess_s)});
       sync.findings.push_back(ClockSetForward("IMU's", log_gap->excess_s, frame));

@@ -18,7 +18,7 @@
 namespace plumbline::sync {
 namespace {
 
-Sync WithSteadyTimes(const Cadence& cadence, const SyncOptions& options) {
+Sync WithSteadyTimes(const common::Cadence& cadence, const SyncOptions& options) {
   constexpr double kNotableJitterS = 3e-4;
   Sync sync{.profile = options.imu_profile};
   for (const std::int64_t time_ns : cadence.times_ns) sync.frames.push_back({time_ns});
@@ -124,8 +124,8 @@ Sync Conclude(const Attempt& attempt) {
   return sync;
 }
 
-Sync SynchroniseFrames(const Recording& recording, const Tracks& tracks, const Cadence& cadence,
-                       const SyncOptions& options) {
+Sync SynchroniseFrames(const Recording& recording, const Tracks& tracks,
+                       const common::Cadence& cadence, const SyncOptions& options) {
   const Tracks usable = common::UsableTracks(tracks, common::FindFixedTracks(tracks));
   const Attempt plain(recording, usable, options, WithSteadyTimes(cadence, options));
   if (plain.inputs.DeclaredStabilised()) return Conclude(plain);

@@ -156,6 +156,7 @@ std::vector<Command> DatasetCommands(Arguments& arguments, const SharedFlags& sh
        "and checksums.",
        Join({{shared.dataset, OutputFlag(arguments.output, "DIR", "The folder to make.")},
              ExportFlags(arguments),
+             PublishFlags(arguments),
              {shared.sequence, shared.threads, shared.quiet}}),
        {"walk.db --format phone -o phone/", "all.db --format posebench --undistort -o bench/"},
        RunExport},

@@ -239,6 +239,26 @@ Flags ExportFlags(Arguments& arguments) {
   };
 }
 
+Flags PublishFlags(Arguments& arguments) {
+  exports::PublishOptions& options = arguments.exporting.publish;
+  return {
+      Text("--licence", "ID", options.licence,
+           "An SPDX identifier, such as CC-BY-4.0, or an address. Adds croissant.json."),
+      Text("--license", "ID", options.licence, "The same as --licence."),
+      List("--authors", "NAMES", options.authors,
+           "As in 'Family, Given; Given Family; {An Institute}'. Adds CITATION.cff too."),
+      {"--split", "SHARES", "Divide whole sequences into train, validation and test: 80,10,10.",
+       [&](const std::string& text) { options.split = ParseShares(text); }},
+      Text("--title", "TEXT", options.title, "The published name. Default: the dataset file's."),
+      {"--url", "URL", "Where the dataset is published.",
+       [&](const std::string& text) { options.url = ParseUrl(text); }},
+      {"--date", "YYYY-MM-DD", "When it is published.",
+       [&](const std::string& text) { options.date = ParseDate(text); }},
+      Named<bool>("--synthetic", options.synthetic, {{"yes", true}, {"no", false}},
+                  "Whether any recording is simulated, for croissant.json."),
+  };
+}
+
 Flags SimulateFlags(Arguments& arguments) {
   simulate::SimulateOptions& options = arguments.simulate;
   const simulate::SimulateOptions usual;

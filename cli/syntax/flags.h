@@ -37,6 +37,7 @@ Flags ReconstructFlags(Arguments& arguments);
 Flags ValidateFlags(Arguments& arguments);
 Flags BuildFlags(Arguments& arguments);
 Flags ExportFlags(Arguments& arguments);
+Flags PublishFlags(Arguments& arguments);
 Flags SimulateFlags(Arguments& arguments);
 Flags EffectFlags(Arguments& arguments);
 

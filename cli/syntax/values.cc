@@ -1,6 +1,7 @@
 #include "cli/syntax/values.h"
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <limits>
 #include <sstream>
@@ -65,6 +66,38 @@ Eigen::Vector2i ParseSize(const std::string& text) {
   const std::vector<std::string> sides = Split(text, 'x');
   if (sides.size() != 2) throw UsageError("a size such as 1280x720 is expected");
   return {ParseCount(sides[0], 1), ParseCount(sides[1], 1)};
+}
+
+std::vector<double> ParseShares(const std::string& text) {
+  std::vector<double> shares;
+  for (std::size_t begin = 0; begin <= text.size();) {
+    const std::size_t end = std::min(text.find_first_of(",/:", begin), text.size());
+    shares.push_back(ParseNumber(text.substr(begin, end - begin)));
+    begin = end + 1;
+  }
+  if (shares.size() != 3 || std::ranges::min(shares) < 0 || std::ranges::max(shares) == 0) {
+    throw UsageError("give the shares of train, validation and test, such as 80,10,10");
+  }
+  return shares;
+}
+
+std::string ParseUrl(const std::string& text) {
+  const bool web = text.starts_with("https://") || text.starts_with("http://");
+  if (!web || text.ends_with("//") || text.find_first_of(" \t\r\n") != std::string::npos) {
+    throw UsageError("give an address that starts with https://");
+  }
+  return text;
+}
+
+std::string ParseDate(const std::string& text) {
+  std::string shape = text;
+  std::ranges::replace_if(
+      shape, [](char c) { return c >= '0' && c <= '9'; }, '0');
+  const auto number = [&](int at) { return std::stoi(text.substr(at)); };
+  if (shape != "0000-00-00" || !(std::chrono::year(number(0)) / number(5) / number(8)).ok()) {
+    throw UsageError("give a date as YYYY-MM-DD");
+  }
+  return text;
 }
 
 Eigen::Quaterniond ParseMount(const std::string& text) {

@@ -39,6 +39,14 @@ struct NoiseFigure {
   std::optional<double> sigma;  // Of one that is measured.
 };
 
+// Round figures for a phone, for when the log shows none.
+struct AssumedNoise {
+  double density;
+  double random_walk;
+};
+inline constexpr AssumedNoise kAssumedGyroNoise = {2e-4, 2e-5};
+inline constexpr AssumedNoise kAssumedAccelNoise = {2e-3, 3e-4};
+
 struct SensorNoise {
   double rate_hz = 0.0;
   std::vector<AllanPoint> allan;  // Empty if the phone never lay still.

@@ -80,6 +80,8 @@ Written WriteCsv(const Job& job) {
 
 }  // namespace
 
-Format CsvFormat() { return {.name = "csv", .layout = kCsvLayout, .write = WriteCsv}; }
+Format CsvFormat() {
+  return {.name = "csv", .layout = kCsvLayout, .write = WriteCsv, .has_pictures = false};
+}
 
 }  // namespace plumbline::exports

@@ -43,6 +43,7 @@ struct Format {
   bool has_pairs = true;
   bool needs_video = false;   // And a calibration.
   bool pinhole_only = false;  // It cannot describe distortion, so --undistort is implied.
+  bool has_pictures = true;   // It writes images or video, where the sequence has them.
 };
 
 Format PhoneFormat();
@@ -53,6 +54,10 @@ Format GlueFactoryFormat();
 Format NerfstudioFormat();
 Format TumFormat();
 Format CsvFormat();
+Format EurocFormat();
+Format KalibrFormat();
+Format KaptureFormat();
+Format Rosbag2Format();
 
 // The job's pairs whose translation has a direction, for formats that cannot mark the others.
 std::vector<const Pair*> PairsWithDirection(const Job& job);

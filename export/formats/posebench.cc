@@ -92,7 +92,8 @@ Format PosebenchFormat() {
   return {.name = "posebench",
           .layout = kPosebenchLayout,
           .write = WritePosebench,
-          .needs_video = true};
+          .needs_video = true,
+          .has_pictures = false};
 }
 
 }  // namespace plumbline::exports

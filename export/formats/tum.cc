@@ -55,7 +55,11 @@ Written WriteTum(const Job& job) {
 }  // namespace
 
 Format TumFormat() {
-  return {.name = "tum", .layout = kTumLayout, .write = WriteTum, .has_pairs = false};
+  return {.name = "tum",
+          .layout = kTumLayout,
+          .write = WriteTum,
+          .has_pairs = false,
+          .has_pictures = false};
 }
 
 }  // namespace plumbline::exports

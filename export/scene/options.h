@@ -28,6 +28,17 @@ struct PairSelection {
   std::optional<double> max_translation_sigma_deg;
 };
 
+// What only the publisher knows. What is not given is left out of the files.
+struct PublishOptions {
+  std::string licence;               // An SPDX identifier, an address, or other words.
+  std::vector<std::string> authors;  // Lists of names, as ParseAuthors takes them.
+  std::vector<double> split;         // The weights of train, validation and test, or empty.
+  std::string title;
+  std::string url;
+  std::string date;  // YYYY-MM-DD.
+  std::optional<bool> synthetic;
+};
+
 struct ExportOptions {
   std::string format;  // One of ExportFormatNames().
   std::filesystem::path output_dir;
@@ -42,6 +53,7 @@ struct ExportOptions {
   PairSelection pairs;
   ImageFormat image_format = ImageFormat::kJpeg;
   int threads = 0;  // 0: all cores.
+  PublishOptions publish;
 };
 
 }  // namespace plumbline::exports

@@ -103,7 +103,7 @@ NoiseFigure RandomWalk(const std::vector<AllanPoint>& curve, double density) {
 }  // namespace
 
 common::SensorNoise MeasureNoise(const common::Signal& signal, const std::vector<Rest>& rests,
-                                 const AssumedNoise& assumed) {
+                                 const common::AssumedNoise& assumed) {
   common::SensorNoise noise{.density = {assumed.density}, .random_walk = {assumed.random_walk}};
   if (signal.empty()) return noise;
   noise.rate_hz = SampleRateHz(signal);

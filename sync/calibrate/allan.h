@@ -7,14 +7,6 @@
 
 namespace plumbline::sync {
 
-// Round figures for a phone, for when the log shows none.
-struct AssumedNoise {
-  double density;
-  double random_walk;
-};
-inline constexpr AssumedNoise kAssumedGyroNoise = {2e-4, 2e-5};
-inline constexpr AssumedNoise kAssumedAccelNoise = {2e-3, 3e-4};
-
 // The overlapping Allan variance (Allan, Proceedings of the IEEE, 1966), pooled over the rests in
 // which the phone lies: half the mean square of the step between two adjacent means over a time τ.
 // White noise of density N and a bias that walks with K give
@@ -24,6 +16,6 @@ inline constexpr AssumedNoise kAssumedAccelNoise = {2e-3, 3e-4};
 // N is read at τ = 0.2 s: above a sensor's low-pass filter, and below its drift. K is read where
 // the curve has risen well above its minimum. If it never does, its last point bounds K.
 common::SensorNoise MeasureNoise(const common::Signal& signal, const std::vector<Rest>& rests,
-                                 const AssumedNoise& assumed);
+                                 const common::AssumedNoise& assumed);
 
 }  // namespace plumbline::sync

@@ -37,10 +37,10 @@ double EvennessAt(int frame, const std::vector<std::int64_t>& times_ns, const Tr
 
 }  // namespace
 
-Cadence FindFrameInstants(const Recording& recording) {
+common::Cadence FindFrameInstants(const Recording& recording) {
   std::vector<std::int64_t> times_ns;
   for (const RecordedFrame& frame : recording.frames) times_ns.push_back(frame.time_ns);
-  Cadence best = FindCadence(times_ns);
+  common::Cadence best = common::FindCadence(times_ns);
   const std::vector<std::int64_t> halves_ns = HalfExposuresNs(recording);
   if (halves_ns.empty()) return best;
   // A sensor may keep its cadence at the exposure's start, middle or end. At the other two, a
@@ -48,7 +48,7 @@ Cadence FindFrameInstants(const Recording& recording) {
   int steady_halves = 0;
   for (const int halves : {1, 2}) {
     std::ranges::transform(times_ns, halves_ns, times_ns.begin(), std::plus());
-    Cadence other = FindCadence(times_ns);
+    common::Cadence other = common::FindCadence(times_ns);
     if (other.jitter_s < best.jitter_s) std::tie(best, steady_halves) = std::pair(other, halves);
   }
   for (std::size_t k = 0; k < halves_ns.size(); ++k) {
@@ -58,8 +58,8 @@ Cadence FindFrameInstants(const Recording& recording) {
   return best;
 }
 
-Cadence FindInstantsOfOriginals(const Recording& recording, const Tracks& tracks,
-                                double interval_s) {
+common::Cadence FindInstantsOfOriginals(const Recording& recording, const Tracks& tracks,
+                                        double interval_s) {
   constexpr double kClearly = 0.5;  // One gap gives up to twice log 2.
   if (recording.frames_on_imu_clock || recording.frames.size() < 3) {
     return FindFrameInstants(recording);
@@ -72,7 +72,7 @@ Cadence FindInstantsOfOriginals(const Recording& recording, const Tracks& tracks
   for (int frame = 1; frame + 1 < std::ssize(times_ns); ++frame) {
     evenness += EvennessAt(frame, times_ns, tracks);
   }
-  return FindCadence(times_ns, evenness > kClearly ? interval_s : 0);
+  return common::FindCadence(times_ns, evenness > kClearly ? interval_s : 0);
 }
 
 }  // namespace plumbline::sync

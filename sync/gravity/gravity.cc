@@ -5,12 +5,12 @@
 #include <cmath>
 #include <numbers>
 
+#include "common/clock/log_steps.h"
 #include "common/geometry/rotations.h"
 #include "schema/pose.h"
 #include "schema/statistics.h"
 #include "schema/units.h"
 #include "sync/gravity/smoother.h"
-#include "sync/input/log_steps.h"
 
 namespace plumbline::sync {
 namespace {
@@ -159,7 +159,7 @@ Gravity FindGravity(const SyncInputs& inputs, const Calibration& calibration) {
     if (gravity.frames[k].down && inputs.recording.gravity_source == GravitySource::kVio)
       gravity.frames[k].down_sigma_deg = kVioSigmaDeg;
     if (!alignment.offset_ns) continue;
-    gravity.frames[k].imu_time_ns = LoggedClockNs(
+    gravity.frames[k].imu_time_ns = common::LoggedClockNs(
         inputs.timeline.ImuTimeNs(inputs.timeline.ClockOf(alignment), k), inputs.log_steps);
   }
   if (inputs.GravityIsGiven()) return gravity;

@@ -6,11 +6,11 @@
 #include <array>
 #include <limits>
 
+#include "common/clock/cadence.h"
+#include "common/clock/log_steps.h"
+#include "common/clock/repeats.h"
 #include "schema/statistics.h"
 #include "schema/units.h"
-#include "sync/clock/cadence.h"
-#include "sync/input/log_steps.h"
-#include "sync/input/repeats.h"
 
 namespace plumbline::sync {
 namespace {
@@ -70,7 +70,8 @@ struct SignalMaker {
 common::Signal SignalMaker::Make(const Samples& logged, double factor, double slight,
                                  std::optional<double> least_clipped_range) {
   using enum common::Hole::Cause;
-  const FreshSamples fresh = DropRepeats(WithoutSteps(logged, steps), slight / factor);
+  const common::FreshSamples fresh =
+      common::DropRepeats(common::WithoutSteps(logged, steps), slight / factor);
   const Samples& samples = fresh.samples;
   if (samples.size() < 2) return {};
   rows_per_reading = std::max(rows_per_reading, fresh.rows_per_reading);
@@ -80,7 +81,7 @@ common::Signal SignalMaker::Make(const Samples& logged, double factor, double sl
     recorded_ns.push_back(sample.time_ns);
     values.push_back(factor * sample.value);
   }
-  const Cadence cadence = FindCadence(recorded_ns);
+  const common::Cadence cadence = common::FindCadence(recorded_ns);
   jitter_s = std::max(jitter_s, cadence.jitter_s);
   std::vector<double> times_s;
   for (const std::int64_t time_ns : cadence.times_ns) {
@@ -223,11 +224,13 @@ Sensors PrepareSensors(const ImuLog& log, const std::optional<ImuProfile>& profi
   }
   SignalMaker maker{sensors.origin_ns, steps};
   for (const ClockStep& step : steps) {
-    if (FillsAGap(step, log.gyro_rad_s)) continue;
-    const double time_s = ToSeconds(SteadyClockNs(step.time_ns - 1, steps) - sensors.origin_ns);
-    maker.step_holes.push_back({time_s - kStepDoubtS,
-                                time_s + std::max(0.0, -ToSeconds(step.step_ns)) + kStepDoubtS,
-                                common::Hole::Cause::kClockStep});
+    if (common::FillsAGap(step, log.gyro_rad_s)) continue;
+    const double time_s =
+        ToSeconds(common::SteadyClockNs(step.time_ns - 1, steps) - sensors.origin_ns);
+    maker.step_holes.push_back(
+        {time_s - common::kStepDoubtS,
+         time_s + std::max(0.0, -ToSeconds(step.step_ns)) + common::kStepDoubtS,
+         common::Hole::Cause::kClockStep});
   }
   AddAccelerometer(log, maker, sensors);
 

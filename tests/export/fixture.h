@@ -26,6 +26,11 @@ void Zoom(Sequence& sequence);
 // Takes the poses from frames, and the pairs that need them.
 void DropPoses(Sequence& sequence, FrameRange frames);
 
+// Those that readers.h reads. tests/consumers/ checks the others.
+inline std::vector<std::string> PairFormatNames() {
+  return {"phone", "colmap", "posebench", "superglue", "glue-factory", "nerfstudio", "tum", "csv"};
+}
+
 // Runs a program that must succeed, and returns what it printed.
 std::string RunOk(const std::vector<std::string>& arguments);
 

@@ -164,7 +164,7 @@ TEST(Export, VideosAndTheReportShowThePixelsShapeEvenIfTheTagWasWrong) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Export, EveryFormat,
-                         ::testing::Combine(::testing::ValuesIn(ExportFormatNames()),
+                         ::testing::Combine(::testing::ValuesIn(PairFormatNames()),
                                             ::testing::Bool()));
 
 TEST(Export, EachImageIsUndistortedWithItsOwnCamera) {

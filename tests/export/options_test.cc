@@ -111,7 +111,7 @@ TEST(ExportOptions, EveryFormatHasTheSigmaOfItsGravity) {
   sequence.fusion->segments[0].tilt_sigma_deg = 0.125;
   Workbench bench;
   bench.Add(sequence);
-  for (const std::string& format : ExportFormatNames()) {
+  for (const std::string& format : PairFormatNames()) {
     bench.Export({.format = format, .force = true});
     EXPECT_EQ(ExportedSigmaDeg(format, bench.out()), 2.5) << format;
     EXPECT_THAT(ReadText(bench.out() / "README.md"), HasSubstr("sigma_deg")) << format;

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
+#include "common/clock/repeats.h"
 #include "schema/statistics.h"
 #include "schema/units.h"
 #include "simulate/random.h"
-#include "sync/input/repeats.h"
 #include "tests/sync/trial.h"
 
 namespace plumbline::sync {
@@ -145,7 +145,7 @@ std::vector<ImuSample> NoisySamples(double amplitude, double noise, double quant
 
 TEST(StuckSensor, ACoarseSensorAtRestKeepsItsSamples) {
   for (const double noise : {0.0, 0.002, 0.005}) {
-    const FreshSamples fresh = DropRepeats(NoisySamples(1, noise, 0.01), 0.02);
+    const common::FreshSamples fresh = common::DropRepeats(NoisySamples(1, noise, 0.01), 0.02);
     EXPECT_EQ(fresh.samples.size(), 1000) << noise;
   }
 }
@@ -158,7 +158,7 @@ TEST(StuckSensor, HeldReadingsCountOnce) {
       rows.push_back({ToNanoseconds(0.01 * k / rows_per_reading),
                       readings[static_cast<int>(k / rows_per_reading)].value});
     }
-    const FreshSamples fresh = DropRepeats(rows, 0.02);
+    const common::FreshSamples fresh = common::DropRepeats(rows, 0.02);
     EXPECT_TRUE(
         std::ranges::equal(fresh.samples, readings, {}, &ImuSample::value, &ImuSample::value));
     EXPECT_NEAR(fresh.rows_per_reading, rows_per_reading, 0.01);

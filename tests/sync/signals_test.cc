@@ -4,10 +4,10 @@
 #include <fstream>
 #include <sstream>
 
+#include "common/clock/cadence.h"
 #include "schema/statistics.h"
 #include "schema/units.h"
 #include "simulate/random.h"
-#include "sync/clock/cadence.h"
 #include "sync/gravity/smoother.h"
 #include "sync/input/sensors.h"
 #include "tests/support/files.h"
@@ -22,7 +22,7 @@ constexpr std::int64_t kEpochNs = 1'700'000'000'000'000'000;
 
 // The error that `share` of the steadied times stay within, apart from a constant delay.
 double ErrorMs(const Times& recorded, const Times& truth, double share) {
-  const Times steady = FindCadence(recorded).times_ns;
+  const Times steady = common::FindCadence(recorded).times_ns;
   EXPECT_EQ(std::ranges::adjacent_find(steady, std::greater_equal()), steady.end());
   std::vector<double> errors_ms;
   for (std::size_t k = 0; k < truth.size(); ++k) {
@@ -101,7 +101,7 @@ TEST(Cadence, LeavesPicturesTakenOneByOne) {
   while (recorded.size() < 100) {
     recorded.push_back(recorded.back() + ToNanoseconds(random.Uniform(0.15, 0.29)));
   }
-  EXPECT_EQ(FindCadence(recorded).times_ns, recorded);
+  EXPECT_EQ(common::FindCadence(recorded).times_ns, recorded);
 }
 
 TEST(Sensors, ACoarseStillSensorIsNotSaturated) {

@@ -1,4 +1,4 @@
-#include "sync/clock/cadence.h"
+#include "common/clock/cadence.h"
 
 #include <algorithm>
 #include <cmath>
@@ -9,7 +9,7 @@
 #include "schema/statistics.h"
 #include "schema/units.h"
 
-namespace plumbline::sync {
+namespace plumbline::common {
 namespace {
 
 using Series = std::vector<double>;
@@ -237,4 +237,4 @@ Cadence FindCadence(const std::vector<std::int64_t>& recorded_ns, double roundin
   return cadence;
 }
 
-}  // namespace plumbline::sync
+}  // namespace plumbline::common

@@ -4,7 +4,7 @@
 
 #include "schema/recording.h"
 
-namespace plumbline::sync {
+namespace plumbline::common {
 
 // One sensor's samples without those that only repeat a reading.
 struct FreshSamples {
@@ -17,4 +17,4 @@ struct FreshSamples {
 // stays within `harmless` of the repeated value on both sides of the repeats.
 FreshSamples DropRepeats(const std::vector<ImuSample>& samples, double harmless);
 
-}  // namespace plumbline::sync
+}  // namespace plumbline::common

@@ -1,4 +1,4 @@
-#include "sync/input/repeats.h"
+#include "common/clock/repeats.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 #include "schema/statistics.h"
 #include "schema/units.h"
 
-namespace plumbline::sync {
+namespace plumbline::common {
 namespace {
 
 constexpr double kLivelyQuanta = 3;  // A sensor that changes by more seldom repeats by chance.
@@ -104,4 +104,4 @@ FreshSamples DropRepeats(const std::vector<ImuSample>& samples, double harmless)
   return fresh;
 }
 
-}  // namespace plumbline::sync
+}  // namespace plumbline::common

@@ -1,8 +1,8 @@
-#include "sync/input/log_steps.h"
+#include "common/clock/log_steps.h"
 
 #include <algorithm>
 
-namespace plumbline::sync {
+namespace plumbline::common {
 
 std::vector<ImuSample> WithoutSteps(const std::vector<ImuSample>& samples,
                                     std::span<const ClockStep> steps) {
@@ -35,4 +35,4 @@ bool FillsAGap(const ClockStep& step, const std::vector<ImuSample>& samples) {
          after->time_ns - (after - 1)->time_ns > step.step_ns;
 }
 
-}  // namespace plumbline::sync
+}  // namespace plumbline::common

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace plumbline::sync {
+namespace plumbline::common {
 
 struct Cadence {
   std::vector<std::int64_t> times_ns;  // Strictly rising if the recorded times were.
@@ -19,4 +19,4 @@ struct Cadence {
 // `rounding_s`, unless 0, is the step of a grid that the times are known to have been rounded to.
 Cadence FindCadence(const std::vector<std::int64_t>& recorded_ns, double rounding_s = 0);
 
-}  // namespace plumbline::sync
+}  // namespace plumbline::common

@@ -5,7 +5,7 @@
 
 #include "schema/sync.h"
 
-namespace plumbline::sync {
+namespace plumbline::common {
 
 // The samples on a clock that was never set. Where a step is longer than the gap that it left, the
 // samples that would then overlap earlier ones are dropped.
@@ -22,4 +22,4 @@ bool FillsAGap(const ClockStep& step, const std::vector<ImuSample>& samples);
 // How far from its measured place any other step may be.
 inline constexpr double kStepDoubtS = 0.2;
 
-}  // namespace plumbline::sync
+}  // namespace plumbline::common
