@@ -2,7 +2,10 @@
 
 import json
 import os
+import shutil
+import sqlite3
 import subprocess
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -48,5 +51,18 @@ def export(plumbline, request, tmp_path_factory):
             plumbline("export", *key, "-o", folder)
             folders[key] = folder
         return folders[key]
+
+    return run
+
+
+@pytest.fixture
+def edited(dataset, tmp_path):
+    """Gives a copy of the dataset that SQL has changed, which is far cheaper than a build."""
+
+    def run(script):
+        path = shutil.copy(dataset, tmp_path / "edited.db")
+        with closing(sqlite3.connect(path)) as db:
+            db.executescript(script)
+        return path
 
     return run
