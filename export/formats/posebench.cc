@@ -99,7 +99,8 @@ Format PosebenchFormat() {
           .layout = kPosebenchLayout,
           .write = WritePosebench,
           .expects_rectified = true,
-          .needs_video = true};
+          .needs_video = true,
+          .has_pictures = false};
 }
 
 }  // namespace plumbline::exports
