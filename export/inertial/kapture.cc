@@ -125,6 +125,7 @@ Format KaptureFormat() {
           .layout = layout,
           .write = WriteKapture,
           .has_pairs = false,
+          .expects_rectified = true,
           .needs_video = true};
 }
 
