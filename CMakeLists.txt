@@ -3,6 +3,11 @@ project(plumbline VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Phone recordings to a gravity-tagged relative-pose dataset")
 
 include(CMakeDependentOption)
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
+  include(cmake/wheel.cmake)
+  return()
+endif()
+
 # A project that pulls this one in gets the solvers alone, and so needs only Eigen.
 option(PLUMBLINE_PROGRAM "Build the whole pipeline, not only the solvers" ${PROJECT_IS_TOP_LEVEL})
 cmake_dependent_option(PLUMBLINE_TESTS "Build the tests" OFF PLUMBLINE_PROGRAM OFF)

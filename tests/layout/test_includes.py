@@ -19,6 +19,7 @@ MAY_INCLUDE = {
     "validate": STAGE,
     "export": ["schema", "common"],
     "simulate": ["schema", "common/media"],
+    "python": ["solvers"],
     "cli": [*STAGE, "capture", "sync", "reconstruct", "validate", "export", "simulate"],
 }
 

@@ -116,3 +116,14 @@ CREATE VIEW finding AS
 SELECT s.name AS sequence, f.code, f.severity, f.message, f.first_frame, f.last_frame
 FROM sequence s CROSS JOIN stage_finding f ON f.sequence_id = s.sequence_id
 WHERE NOT (f.provisional AND EXISTS (SELECT 1 FROM fusion WHERE sequence_id = s.sequence_id));
+
+CREATE VIEW video_info AS
+SELECT s.name AS sequence, v.codec, v.width, v.height, v.extradata, v.codec_tag,
+  v.bits_per_coded_sample, v.pixel_format, v.colour_range, v.colour_primaries, v.colour_transfer,
+  v.colour_space, v.tick_numerator, v.tick_denominator
+FROM sequence s CROSS JOIN video v ON v.sequence_id = s.sequence_id;
+
+CREATE VIEW video_packet AS
+SELECT s.name AS sequence, p.packet, p.pts, p.dts, p.keyframe, p.shown,
+  (SELECT data FROM packet_data WHERE sequence_id = p.sequence_id AND packet = p.packet) AS data
+FROM sequence s CROSS JOIN packet p ON p.sequence_id = s.sequence_id;
