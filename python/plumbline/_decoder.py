@@ -146,11 +146,11 @@ class Decoder:
         except av.FFmpegError:
             pass  # Its picture will be missed.
 
-    def _read(self, index: int) -> "av.Packet[av.VideoStream]":
+    def _read(self, index: int) -> "av.Packet[av.stream.Stream]":
         sql = "SELECT data FROM video_packet WHERE sequence = ? AND packet = ?"
         rows = self._store.tuples(sql, self._sequence, index)
         data = rows[0][0] if rows and rows[0][0] else b""
-        packet: av.Packet[av.VideoStream] = av.Packet(len(data))  # Decoders need its padding.
+        packet = av.Packet(len(data))  # One that wraps `data` lacks the padding that decoders need.
         if data:
             packet.update(data)
         packet.pts, packet.is_keyframe = index, self._packets[index].keyframe

@@ -155,7 +155,7 @@ def _stack(values: list[Any]) -> NDArray[Any]:
     shape = [max(sizes) for sizes in zip(*(array.shape for array in arrays))]
     batch = np.zeros((len(arrays), *shape), np.result_type(*{array.dtype for array in arrays}))
     for k, array in enumerate(arrays):
-        batch[(k, *map(slice, array.shape))] = array
+        batch[k, ...][tuple(slice(size) for size in array.shape)] = array
     return batch
 
 

@@ -58,7 +58,9 @@ def _tone_map(signal: NDArray[np.uint16], hlg: bool) -> Image:
     light = light_of_signal.take(signal // (65536 // _STEPS))
     if light.ndim == 3:
         light = light @ _BT709_FROM_BT2020.T
-    return byte_of_root_light.take((np.sqrt(light.clip(0, 1)) * (_STEPS - 1)).astype(np.intp))
+    steps = (np.sqrt(light.clip(0, 1)) * (_STEPS - 1)).astype(np.intp)
+    image: Image = byte_of_root_light.take(steps)
+    return image
 
 
 def _is_full_range(picture: VideoFrame) -> bool:

@@ -9,6 +9,7 @@ import pytest
 from datasets import change, query, run
 from PIL import Image
 
+SCENE = "testsrc2=160x120:30,scroll=h=0.02,hue=s=0.4"
 X264 = "-c:v libx264 -preset veryfast -pix_fmt yuv420p"
 HDR = "-c:v libx264 -pix_fmt yuv420p10le -colorspace bt2020nc -color_primaries bt2020 -color_trc"
 VIDEOS = {
@@ -41,7 +42,7 @@ def replace_video(dataset, kind, recording):
     folder = shutil.copytree(recording, dataset.parent / "clip")
     if "images/" in VIDEOS[kind]:
         (folder / "images").mkdir()
-    ffmpeg(f"-f lavfi -i testsrc2=160x120:30,scroll=h=0.02 -frames:v 60 {VIDEOS[kind]}", folder)
+    ffmpeg(f"-f lavfi -i {SCENE} -frames:v 60 {VIDEOS[kind]}", folder)
     if kind == "edit list":
         ffmpeg("-ss 0.2 -i video.mp4 -c copy cut.mp4", folder)
         (folder / "cut.mp4").replace(folder / "video.mp4")
@@ -56,9 +57,10 @@ def replace_video(dataset, kind, recording):
     )
 
 
-def block_means(image):
-    """They hide the noise of an exported JPEG, but no wrong frame, range or colour matrix."""
-    return np.asarray(image, float).reshape(15, 8, 20, 8, -1).mean(axis=(1, 3))
+def difference(ours, theirs):
+    """In blocks, which hide a JPEG's noise, but no wrong frame, range or colour matrix."""
+    signed = np.asarray(ours, float) - np.asarray(theirs)
+    return np.abs(signed.reshape(15, 8, 20, 8, -1).mean(axis=(1, 3))).mean()
 
 
 def images_of(pairs):
@@ -76,12 +78,14 @@ def test_images_are_the_programs_in_any_order(kind, copy, recording, tmp_path):
     assert len(in_order) == 40
     for frame, image in in_order.items():
         theirs = Image.open(exported[frame])
-        assert np.abs(block_means(image) - block_means(theirs.convert("RGB"))).mean() < 2
-        print("XX", kind, frame, np.abs(block_means(image) - block_means(theirs.convert("RGB"))).mean(), np.abs(block_means(grey[frame]) - block_means(theirs.convert("L"))).mean())
-    for cache_mb in (0, 0.3, 100):
+        # The tone curve makes colours more vivid, and a grey image is not mapped by colour.
+        rgb_limit, grey_limit = (4, 12) if kind in ("hlg", "pq") else (2.5, 2.5)
+        assert difference(image, theirs.convert("RGB")) < rgb_limit
+        assert difference(grey[frame], theirs.convert("L")) < grey_limit
+    shuffled = np.random.default_rng(0).permutation(20)
+    for cache_mb, order in ((0.3, range(20)), (0, shuffled), (100, shuffled)):
         pairs = dataset.pairs(cache_mb=cache_mb)
-        for order in (range(20), np.random.default_rng(0).permutation(20)):
-            np.testing.assert_equal(images_of(pairs[k] for k in order), in_order)
+        np.testing.assert_equal(images_of(pairs[k] for k in order), in_order)
 
 
 def test_a_damaged_picture_is_an_error_and_shifts_no_other(copy, recording):

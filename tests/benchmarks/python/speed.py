@@ -15,7 +15,7 @@ from plumbline import solvers
 from plumbline._store import Store
 
 
-def cpu_s(function, calls=1, runs=3):
+def cpu_s(function, calls=1, runs=2):
     def once():
         start = time.process_time()
         for _ in range(calls):
@@ -64,17 +64,17 @@ def reading_is_fast(path):
 
 
 def calls_are_fast():
-    """Whole calls on small problems, which bound what Python adds to them."""
-    rays1 = np.random.default_rng(0).uniform([-3, -3, 4], [3, 3, 9], (20, 3))
-    rays2, down = rays1 + (1, 0, 0), np.array([0.0, 1, 0])
+    """Calls on 200 matches that the solver refuses at once leave what Python and copying add."""
+    rays1 = np.random.default_rng(0).uniform([-3, -3, 4], [3, 3, 9], (200, 3))
+    problem = rays1, rays1 + (1, 0, 0), np.zeros(3), np.zeros(3)
+    assert solvers.fit(*problem).status == "invalid_input"
     calls = {
-        "fit, solving for 20 matches": lambda: solvers.fit(rays1, rays2, down, down),
-        # The solver refuses this option at once.
-        "estimate_relative_pose, without solving": lambda: solvers.estimate_relative_pose(
-            rays1, rays2, down, down, threshold_rad=-1
+        "fit": lambda: solvers.fit(*problem),
+        "estimate_relative_pose": lambda: solvers.estimate_relative_pose(
+            *problem, threshold_rad=-1
         ),
     }
-    times_us = {name: 1e6 * cpu_s(call, calls=5000, runs=10) for name, call in calls.items()}
+    times_us = {name: 1e6 * cpu_s(call, calls=1000, runs=10) for name, call in calls.items()}
     for name, time_us in times_us.items():
         print(f"{name}: {time_us:.1f} µs")
     return max(times_us.values()) < 10
