@@ -10,15 +10,15 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 # pip keeps the wheel that it builds from a commit, so the solvers are compiled only once.
 unset PYTHONPATH PIP_NO_CACHE_DIR
-export PIP_CACHE_DIR=$work/cache PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1
+export PIP_CACHE_DIR=$work/cache PIP_DISABLE_PIP_VERSION_CHECK=1
 
 install_and_try() {
   echo "== pip install $2"
   python3 -m venv "$1"
-  "$1/bin/pip" install --no-compile --constraint "$source/tests/requirements.txt" "$2" poselib
+  "$1/bin/pip" install --quiet --no-compile --constraint "$source/tests/requirements.txt" \
+    "$2" poselib
   "$1/bin/python" -B "$source/tests/python/readme.py"
 }
 
 install_and_try from-git "$url"
-from-git/bin/pip wheel --no-deps "$url"
-install_and_try from-wheel plumbline_pose-*.whl
+install_and_try from-wheel "$(from-git/bin/pip cache list --format=abspath plumbline_pose)"
