@@ -17,8 +17,9 @@ VIDEOS = {
     "edit list": f"{X264} -g 25 -frames:v 66 video.mp4",
     "full range": f"{X264} -color_range pc -colorspace bt709 video.mkv",
     "hevc": "-c:v libx265 -preset ultrafast -x265-params keyint=12:log-level=none video.mp4",
-    "hlg": f"{HDR} arib-std-b67 video.mp4",
-    "pq": f"{HDR} smpte2084 video.mp4",
+    "hlg": f"{HDR} arib-std-b67 -vf hue=s=0.3 video.mp4",
+    "pq": f"{HDR} smpte2084 -vf hue=s=0.3,lutyuv=y=val*0.7 video.mp4",
+    "colourless hlg": f"{HDR} arib-std-b67 -vf hue=s=0 video.mp4",
     "palette": "-c:v rawvideo -pix_fmt pal8 video.avi",
     "jpeg": "-q:v 2 images/%03d.jpg",
     "png": "images/%03d.png",
@@ -78,10 +79,9 @@ def test_images_are_the_programs_in_any_order(kind, copy, recording, tmp_path):
     assert len(in_order) == 40
     for frame, image in in_order.items():
         theirs = Image.open(exported[frame])
-        # The tone curve makes colours more vivid, and a grey image is not mapped by colour.
-        rgb_limit, grey_limit = (4, 12) if kind in ("hlg", "pq") else (2.5, 2.5)
-        assert difference(image, theirs.convert("RGB")) < rgb_limit
-        assert difference(grey[frame], theirs.convert("L")) < grey_limit
+        assert difference(image, theirs.convert("RGB")) < 2.5
+        if kind not in ("hlg", "pq"):  # A tone-mapped colour's luma is not its tone-mapped luma.
+            assert difference(grey[frame], theirs.convert("L")) < 2.5
     shuffled = np.random.default_rng(0).permutation(20)
     for cache_mb, order in ((0.3, range(20)), (0, shuffled), (100, shuffled)):
         pairs = dataset.pairs(cache_mb=cache_mb)
