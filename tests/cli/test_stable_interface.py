@@ -47,7 +47,11 @@ def json_keys():
         dataset, exported = Path(folder) / "set.db", Path(folder) / "out"
         output("merge", built(), "-o", dataset)
         output("export", dataset, "--format", "tum", "-o", exported)
+        estimates, names = Path(folder) / "truth.csv", "sequence,frame1,frame2,qw,qx,qy,qz,tx,ty,tz"
+        rows = (",".join(map(str, row)) for row in query(dataset, f"SELECT {names} FROM pair_info"))
+        estimates.write_text("\n".join([names, *rows, ""]))
         documents = {
+            "evaluate": output("evaluate", dataset, estimates, "--json"),
             "info": output("info", dataset, "--json"),
             "build": output("build", recording(), "-o", dataset, "--no-report", "--json"),
             "validate": output("validate", dataset, "--json"),
