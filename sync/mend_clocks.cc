@@ -50,8 +50,7 @@ Sync WithClocksMended(const SyncInputs& inputs, const std::vector<OffsetStep>& s
       }
       sync.findings.push_back(ClockSetForward("frames'", gap->excess_s, first));
     } else if (const auto log_gap = GapLike(log_times_s, log_time_s, step_s)) {
-      // Inside the gap, and early enough for another sensor's first sample after it.
-      const double time_s = log_gap->end_s - std::min(log_gap->excess_s / 2, common::kStepDoubtS);
+      const double time_s = log_gap->end_s - log_gap->excess_s;  // When the next sample was due.
       sync.log_steps.push_back(
           {inputs.sensors.origin_ns + ToNanoseconds(time_s), ToNanoseconds(log_gap->excess_s)});
       sync.findings.push_back(ClockSetForward("IMU's", log_gap->excess_s, frame));

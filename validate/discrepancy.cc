@@ -51,13 +51,18 @@ class RollingCamera {
         camera_(reconstruction.cameras.at(posed_.camera)),
         shutter_(reconstruction.shutter.value_or(Shutter())),
         rate_in_cam_rad_s_(posed_.rate_in_cam_rad_s) {
-    const auto neighbour = [&](int k) -> const FrameInfo& {
-      const bool usable = k >= 0 && k < std::ssize(frames) && frames[k].posed &&
-                          frames[k].posed->segment == posed_.segment;
+    const auto neighbour = [&](int step) -> const FrameInfo& {
+      // A copied frame has no pose, and the instant of its original.
+      int k = frame + step;
+      const auto inside = [&] { return k >= 0 && k < std::ssize(frames); };
+      while (inside() && k > 0 && !frames[k].posed && frames[k].imu_time_ns &&
+             frames[k].imu_time_ns == frames[k - 1].imu_time_ns)
+        k += step;
+      const bool usable = inside() && frames[k].posed && frames[k].posed->segment == posed_.segment;
       return frames[usable ? k : frame];
     };
-    const FrameInfo& before = neighbour(frame - 1);
-    const FrameInfo& after = neighbour(frame + 1);
+    const FrameInfo& before = neighbour(-1);
+    const FrameInfo& after = neighbour(1);
     if (after.time_ns == before.time_ns) return;
     const double span_s = ToSeconds(after.time_ns - before.time_ns);
     velocity_in_cam_ =

@@ -98,9 +98,9 @@ std::optional<Finding> FindBlur(std::span<const TrackedFrame> frames,
   };
   std::vector<int> blurred;
   for (int frame = 0; frame < std::ssize(frames); ++frame) {
-    const auto usual = std::ranges::min(
-        {sharpest(frame - kNearFrames, frame), sharpest(frame, frame + kNearFrames)}, {},
-        [&](auto other) { return frames[other].sharpness; });
+    const auto before = sharpest(frame - kNearFrames, frame);
+    const auto after = sharpest(frame, frame + kNearFrames);
+    const auto usual = frames[before].sharpness < frames[after].sharpness ? before : after;
     const double dimming = std::min(1.0, contrasts[frame] / std::max(contrasts[usual], 1.0));
     if (frames[frame].sharpness < kBlurredBelow * dimming * frames[usual].sharpness) {
       blurred.push_back(frame);

@@ -169,7 +169,8 @@ Tracks TrackFeatures(FrameSource& frames, const TrackOptions& options, const Pro
     }
   }
   for (const auto& finding :
-       {MarkCopies(tracks.frames, pixel_scale), FindBlur(tracks.frames, contrasts)}) {
+       {options.keep_copies ? std::nullopt : MarkCopies(tracks.frames, pixel_scale),
+        FindBlur(tracks.frames, contrasts)}) {
     if (finding) tracks.findings.push_back(*finding);
   }
   DropSingles(tracks);

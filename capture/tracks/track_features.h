@@ -7,8 +7,9 @@
 namespace plumbline::capture {
 
 struct TrackOptions {
-  bool quick = false;  // Fewer tracks in a smaller image: enough to see how the camera turns.
-  int threads = 0;     // 0: every core. The result does not depend on it.
+  bool quick = false;        // Fewer tracks in a smaller image: enough to see how the camera turns.
+  bool keep_copies = false;  // For frames that come with poses, which are kept as they are.
+  int threads = 0;           // 0: every core. The result does not depend on it.
 };
 
 // Follows corners through the video, which is read once. Each is aligned to its first view in

@@ -71,9 +71,11 @@ std::string RecordingReader::Fingerprint(const std::vector<InputFile>& files) co
   return hash.Finish();
 }
 
-Tracks RecordingReader::Track(const capture::TrackOptions& options,
-                              const Progress& progress) const {
+Tracks RecordingReader::Track(capture::TrackOptions options, const Progress& progress) const {
   if (!opened_.video) return {};
+  options.keep_copies = std::ranges::any_of(
+      opened_.recording.frames,
+      [](const RecordedFrame& frame) { return frame.given_cam_from_world.has_value(); });
   Tracks tracks;
   try {
     tracks = capture::TrackFeatures(*common::OpenDecoder(*opened_.video, options.threads), options,

@@ -29,7 +29,7 @@ class RecordingReader {
   // Depends on the files' contents alone, not on their names or places.
   std::string Fingerprint(const std::vector<InputFile>& files) const;
 
-  Tracks Track(const capture::TrackOptions& options, const Progress& progress) const;
+  Tracks Track(capture::TrackOptions options, const Progress& progress) const;
 
  private:
   capture::RecordingSource source_;

@@ -24,7 +24,8 @@ std::int64_t SteadyClockNs(std::int64_t logged_ns, std::span<const ClockStep> st
 
 std::int64_t LoggedClockNs(std::int64_t steady_ns, std::span<const ClockStep> steps) {
   for (const ClockStep& step : steps) {
-    if (steady_ns + step.step_ns >= step.time_ns) steady_ns += step.step_ns;
+    if (steady_ns + std::min<std::int64_t>(step.step_ns, 0) >= step.time_ns)
+      steady_ns += step.step_ns;
   }
   return steady_ns;
 }

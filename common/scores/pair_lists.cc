@@ -13,7 +13,8 @@ std::pair<int, int> FramesOf(const Pair& pair) { return {pair.frame1, pair.frame
 
 void SortPairs(std::vector<Pair>& pairs) {
   std::ranges::stable_sort(pairs, {}, FramesOf);
-  pairs.erase(std::ranges::unique(pairs, {}, FramesOf).begin(), pairs.end());
+  const auto same = [](const Pair& a, const Pair& b) { return FramesOf(a) == FramesOf(b); };
+  pairs.erase(std::unique(pairs.begin(), pairs.end(), same), pairs.end());
 }
 
 std::vector<Pair> PairsAtGaps(const Sequence& sequence, std::span<const int> gaps) {

@@ -72,8 +72,8 @@ Written WriteCsv(const Job& job) {
   WriteSequence(job);
   WriteCameraTable(job, "cameras.csv", true);
   WriteFrames(job);
-  WritePairTable(job, job.pairs, 0, "pairs.csv", true);
-  WriteMatchTable(job, job.pairs, 0, "matches.csv", true);
+  WritePairTable(job, job.pairs, {}, "pairs.csv", true);
+  WriteMatchTable(job, job.pairs, {}, "matches.csv", true);
   WriteFindings(job);
   return {static_cast<int>(job.scene.frames().size()), static_cast<int>(job.pairs.size())};
 }

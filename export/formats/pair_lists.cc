@@ -74,7 +74,7 @@ Written WritePairList(const Job& job, const std::filesystem::path& file,
   }
   const std::vector<int> frames(used.begin(), used.end());
   job.output.Append(file, list);
-  WritePairTable(job, listed, 0, "pairs.csv", true);
+  WritePairTable(job, listed, {}, "pairs.csv", true);
   WriteGravityLists(job, frames, "");
   WriteImages(job, frames, "images");
   return {static_cast<int>(frames.size()), static_cast<int>(pairs.size())};

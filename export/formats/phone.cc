@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <utility>
 
+#include "common/frames/copies.h"
 #include "common/media/decoder.h"
 #include "common/media/mp4_writer.h"
 #include "export/formats/format.h"
@@ -15,11 +17,16 @@
 namespace plumbline::exports {
 namespace {
 
+using Run = std::vector<int>;  // Frames that follow each other, but for copies.
+
 // A whole number, since recorded times jitter. Tools repeat or drop frames unless it is constant.
-double FrameRateHz(const std::vector<FrameInfo>& frames) {
+double FrameRateHz(const Scene& scene) {
+  const std::vector<FrameInfo>& frames = scene.frames();
+  const common::Originals originals(scene.stored().recording, scene.stored().tracks);
+  const std::vector<int>& numbers = originals.numbers();
   std::vector<double> intervals_s;
-  for (std::size_t k = 1; k < frames.size(); ++k) {
-    intervals_s.push_back(ToSeconds(frames[k].time_ns - frames[k - 1].time_ns));
+  for (std::size_t k = 1; k < numbers.size(); ++k) {
+    intervals_s.push_back(ToSeconds(frames[numbers[k]].time_ns - frames[numbers[k - 1]].time_ns));
   }
   return std::round(1 / std::clamp(Median(intervals_s).value_or(1.0 / 30), 0.001, 1.0));
 }
@@ -27,7 +34,7 @@ double FrameRateHz(const std::vector<FrameInfo>& frames) {
 common::Mp4Options ClipOptions(const Scene& scene, int reorder_frames) {
   const double aspect = ShownPixelAspect(scene.stored(), scene.quarter_turns());
   const bool tagged = aspect != 1 || scene.stored().recording.pixel_aspect != 1;
-  return {.frame_rate_hz = FrameRateHz(scene.frames()),
+  return {.frame_rate_hz = FrameRateHz(scene),
           .reorder_frames = reorder_frames,
           .pixel_aspect = tagged ? std::optional(aspect) : std::nullopt};
 }
@@ -68,15 +75,15 @@ void CopyPackets(const Job& job, const Excerpt& excerpt, const std::filesystem::
   file.Finish();
 }
 
-void Reencode(const Job& job, FrameRange range, const std::filesystem::path& path) {
+void Reencode(const Job& job, const Run& run, const std::filesystem::path& path) {
   const std::unique_ptr<FrameSource> source =
       common::OpenDecoder(*job.scene.video(), job.options.threads);
   const auto read = [&](int frame) {
     job.Reached("video", frame);
     return job.scene.MapImage(frame, source->Read(frame, PixelFormat::kRgb));
   };
-  const double rate_hz = FrameRateHz(job.scene.frames());
-  const Image first = read(range.first);
+  const double rate_hz = FrameRateHz(job.scene);
+  const Image first = read(run[0]);
   // With the source's matrix, even a reader that ignores the tag sees the same colours in both.
   const std::string& matrix = job.scene.video()->Stream().colour_space;
   common::Encoder encoder(common::Codec::kH264, first.width, first.height,
@@ -88,9 +95,7 @@ void Reencode(const Job& job, FrameRange range, const std::filesystem::path& pat
     for (const common::CodedPicture& picture : pictures) file.Write(picture);
   };
   write(encoder.Encode(first));
-  for (int frame = range.first + 1; frame <= range.last; ++frame) {
-    write(encoder.Encode(read(frame)));
-  }
+  for (const int frame : std::span(run).subspan(1)) write(encoder.Encode(read(frame)));
   write(encoder.Finish());
   file.Finish();
 }
@@ -98,9 +103,10 @@ void Reencode(const Job& job, FrameRange range, const std::filesystem::path& pat
 // Writes frames of the scene as an MP4 file with exactly those frames and no rotation tag. The
 // coded pictures are copied if they stand alone and keep their pixels, and else re-encoded.
 // Returns whether they were copied.
-bool WriteClip(const Job& job, FrameRange frames, const std::filesystem::path& relative) {
+bool WriteClip(const Job& job, const Run& frames, const std::filesystem::path& relative) {
+  const bool changed = job.scene.ChangesPixels() || frames.back() - frames[0] >= std::ssize(frames);
   const std::optional<Excerpt> excerpt =
-      job.scene.ChangesPixels() ? std::nullopt : FindExcerpt(job.scene.video()->Stream(), frames);
+      changed ? std::nullopt : FindExcerpt(job.scene.video()->Stream(), {frames[0], frames.back()});
   if (excerpt) {
     CopyPackets(job, *excerpt, job.output.Place(relative));
   } else {
@@ -111,7 +117,7 @@ bool WriteClip(const Job& job, FrameRange frames, const std::filesystem::path& r
 
 constexpr std::string_view kPhoneLayout =
     R"(The layout of the published Phone dataset. Each folder `NN` is one run of consecutive frames that
-share a segment and have both a pose and gravity. Line k of its text files belongs to frame k of its
+share a segment and have both a pose and gravity, without any copies of frames. Line k of its text files belongs to frame k of its
 video, from 0.
 
 | File | Content |
@@ -128,16 +134,18 @@ video, from 0.
 | `extras/NN_points.ply` | The segment's 3D points, in the world of the poses |
 )";
 
-std::vector<FrameRange> CompleteRuns(const Scene& scene) {
-  std::vector<FrameRange> runs;
-  for (int k = 0; k < std::ssize(scene.frames()); ++k) {
+std::vector<Run> CompleteRuns(const Scene& scene) {
+  const common::Originals originals(scene.stored().recording, scene.stored().tracks);
+  std::vector<Run> runs;
+  int previous = -1;
+  for (const int k : originals.numbers()) {
+    const int before = std::exchange(previous, k);
     if (!scene.frames()[k].posed || !scene.frames()[k].down) continue;
-    if (!runs.empty() && runs.back().last == k - 1 &&
-        scene.SegmentAt(k) == scene.SegmentAt(k - 1)) {
-      runs.back().last = k;
-    } else {
-      runs.push_back({k, k});
+    if (runs.empty() || runs.back().back() != before ||
+        scene.SegmentAt(k) != scene.SegmentAt(before)) {
+      runs.emplace_back();
     }
+    runs.back().push_back(k);
   }
   return runs;
 }
@@ -175,10 +183,10 @@ std::string Line(const Eigen::MatrixXd& matrix) {
   return line + '\n';
 }
 
-void WriteLines(const Job& job, FrameRange run, const std::string& prefix) {
+void WriteLines(const Job& job, const Run& run, const std::string& prefix) {
   std::string poses;
   std::string gravity;
-  for (int k = run.first; k <= run.last; ++k) {
+  for (const int k : run) {
     const Pose& cam_from_world = job.scene.CamFromWorld(k);
     Eigen::MatrixXd pose(3, 4);
     pose << cam_from_world.rotation.toRotationMatrix(), Centre(cam_from_world);
@@ -189,38 +197,40 @@ void WriteLines(const Job& job, FrameRange run, const std::string& prefix) {
   job.output.Append(prefix + "_gravity.txt", gravity);
 }
 
-void WriteTimestamps(const Job& job, FrameRange run, const std::string& file) {
+void WriteTimestamps(const Job& job, const Run& run, const std::string& file) {
   Table table(job, file, "frame,time_ns,imu_time_ns,camera", false);
-  for (int k = run.first; k <= run.last; ++k) {
+  for (const int k : run) {
     const FrameInfo& frame = job.scene.frames()[k];
-    table.Add(fmt::format("{},{},{},{}", k - run.first, frame.time_ns, CsvNumber(frame.imu_time_ns),
+    table.Add(fmt::format("{},{},{},{}", NumberIn(run, k), frame.time_ns,
+                          CsvNumber(frame.imu_time_ns),
                           job.scene.views().empty() ? "" : fmt::to_string(frame.posed->camera)));
   }
   table.Flush();
 }
 
-void WriteGravitySigmas(const Job& job, FrameRange run, const std::string& file) {
+void WriteGravitySigmas(const Job& job, const Run& run, const std::string& file) {
   Table table(job, file, "frame,down_sigma_deg", false);
-  for (int k = run.first; k <= run.last; ++k) {
-    table.Add(fmt::format("{},{}", k - run.first, CsvNumber(job.scene.frames()[k].down_sigma_deg)));
+  for (const int k : run) {
+    table.Add(
+        fmt::format("{},{}", NumberIn(run, k), CsvNumber(job.scene.frames()[k].down_sigma_deg)));
   }
   table.Flush();
 }
 
 // Returns the number of pairs.
-int WriteExtras(const Job& job, FrameRange run, const std::string& prefix) {
+int WriteExtras(const Job& job, const Run& run, const std::string& prefix) {
   std::vector<Pair> pairs;
   std::ranges::copy_if(job.pairs, std::back_inserter(pairs), [&](const Pair& pair) {
-    return pair.frame1 >= run.first && pair.frame2 <= run.last;
+    return pair.frame1 >= run[0] && pair.frame2 <= run.back();
   });
   WriteTimestamps(job, run, prefix + "_timestamps.csv");
   WriteGravitySigmas(job, run, prefix + "_gravity_sigma.csv");
-  WritePairTable(job, pairs, run.first, prefix + "_pairs.csv", false);
+  WritePairTable(job, pairs, run, prefix + "_pairs.csv", false);
   if (!job.scene.views().empty()) {
     WriteCameraTable(job, prefix + "_calibration.csv", false);
-    WriteMatchTable(job, pairs, run.first, prefix + "_matches.csv", false);
+    WriteMatchTable(job, pairs, run, prefix + "_matches.csv", false);
     job.output.Append(prefix + "_points.ply",
-                      PointCloud(job.scene.Points(job.scene.SegmentAt(run.first)), nullptr));
+                      PointCloud(job.scene.Points(job.scene.SegmentAt(run[0])), nullptr));
   }
   return static_cast<int>(pairs.size());
 }
@@ -229,18 +239,18 @@ Written WritePhone(const Job& job) {
   const Scene& scene = job.scene;
   Written written;
   Table index(job, "index.csv", "folder,sequence,segment,first_frame,frames,metric,video", false);
-  for (const FrameRange run : CompleteRuns(scene)) {
+  for (const Run& run : CompleteRuns(scene)) {
     const std::string folder = FolderName(job);
     const std::string prefix = folder + "/" + folder;
-    const int frames = run.last - run.first + 1;
+    const int frames = static_cast<int>(run.size());
     WriteLines(job, run, prefix);
     written.frames += frames;
     written.pairs += WriteExtras(job, run, "extras/" + folder);
     std::string_view video = "none";
     if (scene.video()) video = WriteClip(job, run, prefix + ".m4v") ? "copied" : "re-encoded";
     index.Add(fmt::format("{},{},{},{},{},{:d},{}", folder, CsvText(scene.name()),
-                          scene.SegmentAt(run.first), run.first, frames,
-                          scene.frames()[run.first].metric, video));
+                          scene.SegmentAt(run[0]), run[0], frames, scene.frames()[run[0]].metric,
+                          video));
   }
   index.Flush();
   if (written.frames > 0 && written.pairs < std::ssize(job.pairs)) {

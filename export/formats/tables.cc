@@ -2,6 +2,8 @@
 
 #include <fmt/ranges.h>
 
+#include <algorithm>
+
 #include "common/scores/difficulty.h"
 #include "export/output/text.h"
 
@@ -39,23 +41,30 @@ void WriteCameraTable(const Job& job, const std::filesystem::path& file, bool ke
   table.Flush();
 }
 
-void WritePairTable(const Job& job, std::span<const Pair> pairs, int first_frame,
+int NumberIn(std::span<const int> frames, int frame) {
+  return frames.empty()
+             ? frame
+             : static_cast<int>(std::ranges::lower_bound(frames, frame) - frames.begin());
+}
+
+void WritePairTable(const Job& job, std::span<const Pair> pairs, std::span<const int> frames,
                     const std::filesystem::path& file, bool key_column) {
   Table table(job, file,
               "frame1,frame2,qw,qx,qy,qz,tx,ty,tz,rotation_sigma_deg,translation_sigma_deg,"
               "short_baseline,overlap,parallax_deg,rotation_deg,difficulty",
               key_column);
   for (const Pair& pair : pairs) {
-    table.Add(fmt::format(
-        "{},{},{},{},{},{:d},{},{},{},{}", pair.frame1 - first_frame, pair.frame2 - first_frame,
-        JoinPose(pair.cam2_from_cam1, ","), CsvNumber(pair.rotation_sigma_deg),
-        CsvNumber(pair.translation_sigma_deg), pair.short_baseline, CsvNumber(pair.overlap),
-        CsvNumber(pair.parallax_deg), RotationDeg(pair), ToString(common::DifficultyOf(pair))));
+    table.Add(fmt::format("{},{},{},{},{},{:d},{},{},{},{}", NumberIn(frames, pair.frame1),
+                          NumberIn(frames, pair.frame2), JoinPose(pair.cam2_from_cam1, ","),
+                          CsvNumber(pair.rotation_sigma_deg), CsvNumber(pair.translation_sigma_deg),
+                          pair.short_baseline, CsvNumber(pair.overlap),
+                          CsvNumber(pair.parallax_deg), RotationDeg(pair),
+                          ToString(common::DifficultyOf(pair))));
   }
   table.Flush();
 }
 
-void WriteMatchTable(const Job& job, std::span<const Pair> pairs, int first_frame,
+void WriteMatchTable(const Job& job, std::span<const Pair> pairs, std::span<const int> frames,
                      const std::filesystem::path& file, bool key_column) {
   Table table(job, file, "frame1,frame2,x1,y1,x2,y2", key_column);
   int unmatched = 0;
@@ -64,8 +73,8 @@ void WriteMatchTable(const Job& job, std::span<const Pair> pairs, int first_fram
     const std::vector<Match> matches = job.scene.Matches(pair);
     unmatched += matches.empty();
     for (const Match& match : matches) {
-      table.Add(fmt::format("{},{},{:.3f},{:.3f},{:.3f},{:.3f}", pair.frame1 - first_frame,
-                            pair.frame2 - first_frame, match.pixel1.x(), match.pixel1.y(),
+      table.Add(fmt::format("{},{},{:.3f},{:.3f},{:.3f},{:.3f}", NumberIn(frames, pair.frame1),
+                            NumberIn(frames, pair.frame2), match.pixel1.x(), match.pixel1.y(),
                             match.pixel2.x(), match.pixel2.y()));
     }
   }

@@ -30,10 +30,13 @@ class Table {
 
 void WriteCameraTable(const Job& job, const std::filesystem::path& file, bool key_column);
 
-// Frames are numbered from `first_frame`.
-void WritePairTable(const Job& job, std::span<const Pair> pairs, int first_frame,
+// A frame's place in a rising list of frames, or its own number if the list is empty.
+int NumberIn(std::span<const int> frames, int frame);
+
+// Frames are numbered as in `frames`.
+void WritePairTable(const Job& job, std::span<const Pair> pairs, std::span<const int> frames,
                     const std::filesystem::path& file, bool key_column);
-void WriteMatchTable(const Job& job, std::span<const Pair> pairs, int first_frame,
+void WriteMatchTable(const Job& job, std::span<const Pair> pairs, std::span<const int> frames,
                      const std::filesystem::path& file, bool key_column);
 
 // An ASCII PLY file. `colours` may be null.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/clock/log_steps.h"
 #include "export/report/chart.h"
 #include "export/report/figures.h"
 #include "export/report/html.h"
@@ -52,9 +53,12 @@ Rates GyroRates(const Sequence& sequence, const ImuAlignment& alignment) {
   const Eigen::Matrix3d from_gain = gyro.gain.inverse();
   Rates rates;
   for (const ImuSample& sample : sequence.recording.imu.gyro_rad_s) {
-    double time_s = SinceStartS(sequence, sample.time_ns - alignment.offset_ns.value_or(0));
+    const std::int64_t time_ns =
+        alignment.offset_sigma_s ? common::SteadyClockNs(sample.time_ns, sequence.sync->log_steps)
+                                 : sample.time_ns;
+    double time_s = SinceStartS(sequence, time_ns - alignment.offset_ns.value_or(0));
     time_s -= 1e-6 * alignment.drift_ppm.value_or(0) * (time_s - duration_s / 2);
-    if (time_s < 0 || time_s > duration_s) continue;
+    if (time_s < (rates.empty() ? 0 : rates.back().time_s) || time_s > duration_s) continue;
     if (!rates.empty() && time_s - rates.back().time_s > kGapS) rates.push_back({time_s});
     const Eigen::Vector3d read =
         from_gain * (sample.value - gyro.bias / std::abs(alignment.gyro_factor));

@@ -59,6 +59,39 @@ std::vector<Pair> OfferedPairs(const Sequence& sequence, std::vector<int> gaps, 
   return pairs;
 }
 
+void DropPairsWithoutOverlap(const Scene& scene, std::vector<Pair>& pairs,
+                             std::vector<std::string>& warnings) {
+  const auto apart = std::erase_if(pairs, [](const Pair& pair) { return pair.overlap == 0.0; });
+  if (apart == 0) return;
+  const std::optional<Validation>& validation = scene.stored().validation;
+  const bool older = validation && !validation->pairs.empty() && !validation->pairs[0].rotation_deg;
+  warnings.push_back(
+      fmt::format("{}: left out {} whose frames do not overlap; --min-overlap 0 keeps them{}",
+                  scene.name(), Count(static_cast<int>(apart), "pair"),
+                  older ? ". The dataset is too old to store overlaps, so run `plumbline validate "
+                          "--force` before you evaluate"
+                        : ""));
+}
+
+void CheckSiftMatches(const Scene& scene, const std::vector<Pair>& pairs, int gap,
+                      std::vector<std::string>& warnings) {
+  const auto lacking =
+      std::ranges::count_if(pairs, [](const Pair& pair) { return pair.sift_matches.empty(); });
+  if (lacking == 0) return;
+  const bool one_gap = common::HaveOneGap(pairs, gap);
+  const std::string remedy = fmt::format(
+      "run `plumbline validate --matches sift {}",
+      one_gap ? fmt::format("--gap {}` first", gap) : "...` first, with the same --gap or --pairs");
+  if (lacking == std::ssize(pairs)) {
+    throw Error(scene.name(),
+                one_gap ? fmt::format("has no SIFT matches at a gap of {}", gap)
+                        : "has no SIFT matches for these pairs",
+                remedy);
+  }
+  warnings.push_back(fmt::format("{}: no SIFT matches are stored for {}; {}", scene.name(),
+                                 Count(static_cast<int>(lacking), "pair"), remedy));
+}
+
 }  // namespace
 
 Scene::Scene(Sequence sequence, std::string stem, std::unique_ptr<PacketSource> video,
@@ -205,17 +238,9 @@ std::vector<Pair> SelectPairs(const Scene& scene, const ExportOptions& options,
                               std::vector<std::string>& warnings) {
   const int gap = ExportedGap(scene, options);
   std::vector<Pair> pairs = OfferedPairs(scene.stored(), options.pairs.gaps, gap);
-  const auto apart = std::erase_if(
-      pairs, [&](const Pair& pair) { return !options.pairs.min_overlap && pair.overlap == 0.0; });
-  if (apart > 0) {
-    warnings.push_back(
-        fmt::format("{}: left out {} whose frames do not overlap; --min-overlap 0 keeps them",
-                    scene.name(), Count(static_cast<int>(apart), "pair")));
-  }
-  if (options.matches == ExportMatches::kSift && scene.video() && !pairs.empty() &&
-      std::ranges::all_of(pairs, [](const Pair& pair) { return pair.sift_matches.empty(); })) {
-    throw Error(scene.name(), fmt::format("has no SIFT matches at a gap of {}", gap),
-                fmt::format("run `plumbline validate --matches sift --gap {}` first", gap));
+  if (!options.pairs.min_overlap) DropPairsWithoutOverlap(scene, pairs, warnings);
+  if (options.matches == ExportMatches::kSift && scene.video()) {
+    CheckSiftMatches(scene, pairs, gap, warnings);
   }
   for (Pair& pair : pairs) {
     pair.cam2_from_cam1 =

@@ -175,7 +175,8 @@ Decision Decide(const SyncInputs& inputs, const Matching& matching, bool rough) 
     FallBack(inputs, matching, rough, decision);
   }
 
-  if (inputs.options.time_offset_ns) alignment.offset_ns = inputs.options.time_offset_ns;
+  if (inputs.options.time_offset_ns && matching.outcome != Outcome::kRunaway)
+    alignment.offset_ns = inputs.options.time_offset_ns;
   if (inputs.options.cam_from_imu)
     alignment.cam_from_imu = inputs.options.cam_from_imu->normalized();
   if (VerdictOf(decision.findings) != Verdict::kBad) {

@@ -10,7 +10,6 @@ import subprocess
 import numpy as np
 import test_accuracy
 from measure import RenderErrors
-
 from test_twins import read_rows, write_rows
 
 
@@ -73,6 +72,15 @@ class CopiedFramesAndAClockSetBack(ChangedCase):
             (built.findings["repeated_frames"], built.findings["clock_step"]), ("note", "note")
         )
         self.assertEqual(built.info["verdict"], "good")
+        self.plumbline(
+            "export", self.dir / "built.db", "--format", "phone", "-o", self.dir / "phone"
+        )
+        centres = np.loadtxt(self.dir / "phone/00/00_pose.txt")[:, 3::4]
+        np.testing.assert_allclose(centres, built.centres(), atol=1e-6)
+        pairs = np.loadtxt(
+            self.dir / "phone/extras/00_pairs.csv", int, delimiter=",", skiprows=1, usecols=(0, 1)
+        )
+        np.testing.assert_array_equal(built.posed("frame")[pairs, 0], built.pairs("frame1, frame2"))
         self.assert_right(built)
 
 

@@ -30,7 +30,9 @@ def check(case, recording, truth, rotation_deg, translation_deg, kinds):
     case.assertLessEqual(np.median(errors.rotation_deg), rotation_deg)
     case.assertLessEqual(np.median(errors.translation_deg), translation_deg)
     case.assertEqual(KINDS & built.findings.keys(), set(kinds))
-    case.assertFalse({"repeated_frames", "clock_step", "stuck_sensor", "pixel_aspect"} & built.findings.keys())
+    case.assertFalse(
+        {"repeated_frames", "clock_step", "stuck_sensor", "pixel_aspect"} & built.findings.keys()
+    )
     case.assertFalse(errors.down_over_sigma > 2.5)  # It is NaN without `down`.
     check_sigmas(case, built, errors)
     dataset = case.dir / "built.db"

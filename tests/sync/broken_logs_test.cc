@@ -52,9 +52,15 @@ TEST(ClockStep, ALogSetForwardIsMendedExactly) {
     EXPECT_EQ(trial.FramesWithDown(), std::ssize(trial.recording.frames));
     EXPECT_LT(WorstFromCleanDeg(trial, step.seed), 0.1);
     // Each frame's instant is on the clock that the samples are stored with.
-    const std::int64_t ahead_ns = trial.made.sequence.fusion->gravity.back().imu_time_ns.value() -
-                                  trial.recording.frames.back().time_ns;
-    EXPECT_NEAR(ToSeconds(ahead_ns), trial.made.truth.time_offset_s + step.size_s, 2e-3);
+    for (std::size_t k = 0; k < trial.recording.frames.size(); ++k) {
+      const double after_s = trial.made.truth.frames[k].time_s - step.at_s;
+      if (std::abs(after_s) < 0.02) continue;
+      const std::int64_t ahead_ns = trial.made.sequence.fusion->gravity[k].imu_time_ns.value() -
+                                    trial.recording.frames[k].time_ns;
+      ASSERT_NEAR(ToSeconds(ahead_ns),
+                  trial.made.truth.time_offset_s + (after_s > 0 ? step.size_s : 0), 2e-3)
+          << k;
+    }
   }
 }
 
