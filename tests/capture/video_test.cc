@@ -163,7 +163,7 @@ TEST(Video, ReadsTwoSampleDescriptions) {
   Ffmpeg(dir, "-auto_convert 0 -i both.txt -c copy v.mp4");
   std::string bytes = ReadText(dir / "v.mp4");
   const auto size_at = [](const std::string& file, std::size_t at) {
-    return BigEndian(std::string_view(file).substr(at, 4));
+    return BigEndian(std::string_view{file}.substr(at, 4));
   };
   // Appends an entry to a table, whose count it raises.
   const auto append = [&](const std::string& table, const std::string& entry) {
